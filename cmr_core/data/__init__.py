@@ -1,0 +1,9 @@
+"""Immutable, validated data types."""
+
+from .base import Data
+from .catches import CatchSummary, Removal
+from .histories import Histories
+from .species import Abundances, Counts
+from .two_sample import TwoSample
+
+__all__ = ["Abundances", "CatchSummary", "Counts", "Data", "Histories", "Removal", "TwoSample"]

@@ -1,0 +1,88 @@
+"""What travels on a result beside its numbers. The host draws and exports each type."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Column = Sequence[Any] | NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`columns` maps a heading to its values; None is an empty cell."""
+
+    title: str
+    columns: Mapping[str, Column]
+    caption: str = ""
+
+    def __post_init__(self) -> None:
+        if len({len(column) for column in self.columns.values()}) > 1:
+            raise ValueError(f"The columns of the table {self.title!r} differ in length.")
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One series of a plot. Layers with the same `label` share a colour and a legend entry.
+
+    `band` and `errors` run from `y` to `y2`; `vline` needs only `x`, `hline` only `y`.
+    An `x` of text makes the axis categorical. `text` names each point in its tooltip.
+    """
+
+    kind: Literal["line", "area", "bars", "points", "band", "errors", "vline", "hline"]
+    x: Column = ()
+    y: Column = ()
+    label: str = ""
+    _: KW_ONLY
+    y2: Column = ()
+    text: Column = ()
+    dashed: bool = False
+
+    def __post_init__(self) -> None:
+        if len({len(column) for column in (self.x, self.y, self.y2, self.text)} - {0}) > 1:
+            raise ValueError(f"The columns of the {self.kind} layer {self.label!r} differ in length.")
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    x_label: str
+    y_label: str
+    layers: Sequence[Layer]
+    caption: str = ""
+    _: KW_ONLY
+    log_x: bool = False
+    log_y: bool = False
+    y_range: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Heatmap:
+    """`values[row][column]`; NaN is an empty cell. `diverging` centres the colours on zero."""
+
+    title: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    values: NDArray[Any]
+    caption: str = ""
+    _: KW_ONLY
+    value_label: str = "Value"
+    diverging: bool = False
+
+    def __post_init__(self) -> None:
+        if np.shape(self.values) != (len(self.rows), len(self.columns)):
+            raise ValueError(f"The values of the heat map {self.title!r} must be rows by columns.")
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Posterior draws after warm-up: chains by draws for each name, one kept in every `thin`."""
+
+    values: Mapping[str, NDArray[np.float64]]
+    thin: int = 1
+    title: str = "Posterior draws"
+
+
+Detail = Table | Plot | Heatmap | Draws

@@ -1,0 +1,1 @@
+"""Posterior targets, chain running and diagnostics."""

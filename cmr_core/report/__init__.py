@@ -1,0 +1,1 @@
+"""Chart specs, tables and exports. Nothing here imports Streamlit."""

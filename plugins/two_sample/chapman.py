@@ -1,0 +1,35 @@
+from typing import Any
+
+import cmr_core as cmr
+from cmr_core.report.numbers import latex_number as tex
+
+from ._shared import ASSUMPTIONS, distinct_counts, few_recaptures
+
+
+def _moments(marked: Any, caught: Any, recaptured: Any) -> tuple[Any, Any]:
+    ratio = (marked + 1) * (caught + 1) / (recaptured + 1)
+    variance = ratio * (marked - recaptured) * (caught - recaptured) / ((recaptured + 1) * (recaptured + 2))
+    return ratio - 1, variance
+
+
+@cmr.estimator(
+    "chapman",
+    label="Chapman",
+    scenarios=["two-sample"],
+    order=20,
+    assumptions=ASSUMPTIONS,
+    formula=r"\hat N = \frac{(M+1)(C+1)}{R+1} - 1",
+    citation="Chapman (1951), University of California Publications in Statistics 1, 131-160.",
+    checked_against="The published bean figures: 188 (169-207), 368 (267-469) and 236 (194-278). "
+    "It is unbiased only when M + C ≥ N: at N = 200 and p = 0.1 it is 11% low.",
+)
+def chapman(data: cmr.TwoSample, level: float) -> cmr.Result:
+    """Petersen's ratio with one added to each count, which removes most of its bias."""
+    marked, caught, recaptured = distinct_counts(data)
+    size, variance = _moments(marked, caught, recaptured)
+    return cmr.Result(
+        {"N": cmr.Estimate.wald(size, variance**0.5, level)},
+        warnings=few_recaptures(recaptured),
+        working=rf"\hat N = \frac{{({tex(marked)}+1)({tex(caught)}+1)}}{{{tex(recaptured)}+1}} - 1"
+        f" = {tex(size)}",
+    )

@@ -1,0 +1,53 @@
+import cmr_core as cmr
+from cmr_core.report.numbers import latex_number as tex
+
+from ._shared import (
+    ASSUMPTIONS,
+    distinct_counts,
+    few_recaptures,
+    need_recaptures,
+    petersen_moments,
+    recapture_distribution,
+)
+
+VARIANCE = cmr.Option(
+    "variance",
+    "analytic",
+    "The large-sample formula, or a parametric bootstrap summed exactly.",
+    choices={"analytic": "Formula", "bootstrap": "Bootstrap"},
+)
+
+
+def _bootstrap_variance(size: float, marked: int, caught: int) -> float:
+    recaptures, probabilities = recapture_distribution(round(size), marked, caught)
+    finite = recaptures > 0
+    estimates = float(marked * caught) / recaptures[finite]
+    weights = probabilities[finite] / probabilities[finite].sum()
+    return float(weights @ (estimates - weights @ estimates) ** 2)
+
+
+@cmr.estimator(
+    "petersen",
+    label="Petersen",
+    scenarios=["two-sample"],
+    order=10,
+    options=[VARIANCE],
+    assumptions=ASSUMPTIONS,
+    formula=r"\hat N = \frac{MC}{R}",
+    citation="Petersen (1896), Report of the Danish Biological Station 6, 5-84; Lincoln (1930).",
+    checked_against="The published figures for the beans (with the bootstrap), the pond (14 ± 4.3) and "
+    "Dakar (3,248). Dakar's standard error is 281.5; the 278.5 that circulates does not follow from its "
+    "counts.",
+)
+def petersen(data: cmr.TwoSample, level: float, variance: str) -> cmr.Result:
+    """Takes the marked share of the second sample to be the marked share of the whole."""
+    marked, caught, recaptured = distinct_counts(data)
+    need_recaptures(recaptured)
+    size, spread = petersen_moments(marked, caught, recaptured)
+    if variance == "bootstrap":
+        spread = _bootstrap_variance(size, marked, caught)
+    return cmr.Result(
+        {"N": cmr.Estimate.wald(size, spread**0.5, level)},
+        warnings=few_recaptures(recaptured),
+        working=rf"\hat N = \frac{{{tex(marked)} \times {tex(caught)}}}{{{tex(recaptured)}}} = {tex(size)}",
+    )
