@@ -1,3 +1,4 @@
+import math
 from typing import Any
 
 import cmr_core as cmr
@@ -12,6 +13,12 @@ def _moments(marked: Any, caught: Any, recaptured: Any) -> tuple[Any, Any]:
     return ratio - 1, variance
 
 
+def _many(data: Any, level: float) -> dict[str, cmr.Estimate]:
+    size, variance = _moments(data.marked, data.caught, data.recaptured)
+    size[(data.marked == 0) | (data.caught == 0) | data.replacement] = math.nan
+    return {"N": cmr.Estimate.wald(size, variance**0.5, level)}
+
+
 @cmr.estimator(
     "chapman",
     label="Chapman",
@@ -22,6 +29,7 @@ def _moments(marked: Any, caught: Any, recaptured: Any) -> tuple[Any, Any]:
     citation="Chapman (1951), University of California Publications in Statistics 1, 131-160.",
     checked_against="The published bean figures: 188 (169-207), 368 (267-469) and 236 (194-278). "
     "It is unbiased only when M + C ≥ N: at N = 200 and p = 0.1 it is 11% low.",
+    vectorised=_many,
 )
 def chapman(data: cmr.TwoSample, level: float) -> cmr.Result:
     """Petersen's ratio with one added to each count, which removes most of its bias."""

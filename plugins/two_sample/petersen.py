@@ -1,3 +1,6 @@
+import math
+from typing import Any
+
 import cmr_core as cmr
 from cmr_core.report.numbers import latex_number as tex
 
@@ -26,6 +29,14 @@ def _bootstrap_variance(size: float, marked: int, caught: int) -> float:
     return float(weights @ (estimates - weights @ estimates) ** 2)
 
 
+def _many(data: Any, level: float, variance: str) -> dict[str, cmr.Estimate] | None:
+    if variance == "bootstrap":
+        return None
+    size, spread = petersen_moments(data.marked, data.caught, data.recaptured)
+    size[(data.recaptured == 0) | data.replacement] = math.nan
+    return {"N": cmr.Estimate.wald(size, spread**0.5, level)}
+
+
 @cmr.estimator(
     "petersen",
     label="Petersen",
@@ -38,6 +49,7 @@ def _bootstrap_variance(size: float, marked: int, caught: int) -> float:
     checked_against="The published figures for the beans (with the bootstrap), the pond (14 ± 4.3) and "
     "Dakar (3,248). Dakar's standard error is 281.5; the 278.5 that circulates does not follow from its "
     "counts.",
+    vectorised=_many,
 )
 def petersen(data: cmr.TwoSample, level: float, variance: str) -> cmr.Result:
     """Takes the marked share of the second sample to be the marked share of the whole."""

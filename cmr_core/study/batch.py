@@ -1,0 +1,35 @@
+"""Many simulated data sets at once: what a generator's vectorised form returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cmr_core.data import Data
+from cmr_core.method import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """`build(rows[i])` is data set i, so equal rows are equal data sets.
+
+    `columns` is what vectorised estimators see: attributes of the data type, `observed` among them, each
+    an array of floats with a value per data set, or one value for all. `truth` is the same for all.
+    """
+
+    rows: NDArray[Any]
+    build: Callable[[NDArray[Any]], Data]
+    columns: Mapping[str, Any]
+    truth: Mapping[str, float]
+
+    def __post_init__(self) -> None:
+        if np.shape(self.columns.get("observed")) != (len(self.rows),):
+            raise ValueError("A batch needs the column 'observed', with a value per row.")
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def sample(self, index: int) -> Sample:
+        return Sample(self.build(self.rows[index]), self.truth)

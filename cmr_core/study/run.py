@@ -1,0 +1,133 @@
+"""Running a simulation study."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from typing import Any
+
+from cmr_core.errors import OptionError
+from cmr_core.method import Progress
+from cmr_core.options import Option
+
+from . import pools
+from .design import MAX_PLAIN_RUNS, Design, Point, check_size, plan
+from .jobs import Cell, jobs
+from .study import Study
+from .tally import Tally
+from .vectorised import disagreement
+
+WORKERS = Option("workers", 1, "Processes on this machine.", low=1, high=max(os.cpu_count() or 1, 8))
+INTERRUPTED = "It was interrupted."
+_TRIAL_DATA_SETS = 8
+
+
+class _Stopped(BaseException):
+    """Passes through a plugin's `except Exception`."""
+
+
+def simulate(
+    generator: str,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    methods: Iterable[str] | None = None,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+    replicates: int = 1000,
+    level: float = 0.95,
+    seed: int = 1,
+    workers: int = 1,
+    scheduler: str | None = None,
+    keep: bool | int = False,
+    progress: Progress | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Study:
+    """Score `methods` (by default all of the scenario) on data simulated with a known truth.
+
+    A list in place of a value in `parameters` makes a grid; `options` are by method id. The numbers depend
+    on `seed`, not on `workers` (local processes) or `scheduler` (the address of a Dask cluster). `keep`
+    holds on to every replicate, or to the first so many at each grid point. `progress` gets the share done.
+    When `stop()` is true, or on Ctrl-C, the study ends with what is done and says so in `stopped`.
+    """
+    design, points = plan(generator, parameters or {}, methods, options or {}, replicates, level, seed, keep)
+    workers = WORKERS.check(workers)
+    cells, notes = _cells(design, points)
+    plain_runs = design.replicates * sum(len(cell.one_by_one) for cell in cells)
+    check_size(plain_runs, MAX_PLAIN_RUNS, "runs of methods that have no vectorised form")
+
+    def check_stop() -> None:
+        if stop is not None and stop():
+            raise _Stopped
+
+    if scheduler is not None:
+        finished = pools.on_cluster(jobs(design, cells), scheduler, check_stop)
+    elif workers > 1:
+        finished = pools.in_processes(jobs(design, cells), workers)
+    else:
+        finished = pools.in_this_process(jobs(design, cells), check_stop)
+    tallies = [{method: Tally() for method in design.methods} for _ in cells]
+    done, total, stopped = 0.0, design.replicates * sum(cell.cost for cell in cells), ""
+    try:
+        with closing(finished):
+            for job, output in finished:
+                so_far = tallies[job.cell]
+                so_far |= {method: so_far[method] + more for method, more in job.finish(output).items()}
+                done += job.cost
+                if progress is not None:
+                    progress(min(round(done / total, 9), 1.0))
+                check_stop()
+    except _Stopped:
+        stopped = "It was stopped."
+    except KeyboardInterrupt:
+        stopped = INTERRUPTED
+    except pools.WorkersLost as error:
+        if not done:
+            raise OptionError(str(error)) from error
+        stopped = str(error)
+    if all(tally.runs == design.replicates for found in tallies for tally in found.values()):
+        stopped = ""
+    labels = {method: design.estimator(method).label for method in design.methods}
+    return Study(design, tallies, design.headline, points, labels, notes, stopped)
+
+
+def vectorised_disagreement(
+    method: str,
+    generator: str,
+    parameters: Mapping[str, Any] | None = None,
+    *,
+    options: Mapping[str, Any] | None = None,
+    replicates: int = 200,
+    level: float = 0.95,
+) -> str | None:
+    """Where a method's vectorised form first differs from its plain form on simulated data, in words.
+
+    It is "" if they agree throughout, and None if the vectorised form could not be tried.
+    """
+    design, points = plan(
+        generator, parameters or {}, [method], {method: options or {}}, replicates, level, 1, 0
+    )
+    if design.generator.vectorised is None:
+        return None
+    found = [disagreement(design, method, design.batch(point, range(replicates))) for point in points]
+    return next(filter(None, found), "" if "" in found else None)
+
+
+def _cells(design: Design, points: Sequence[Point]) -> tuple[list[Cell], list[str]]:
+    """Try each grid point, and use a vectorised form only if it matches the plain form there."""
+    faults: dict[str, str] = {}
+    verdicts: list[dict[str, str | None]] = []
+    for point in points:
+        verdicts.append({})
+        if design.generator.vectorised is None:
+            # Settings that cannot go together raise now, not midway.
+            next(design.samples(point))
+            continue
+        trial = design.batch(point, range(max(_TRIAL_DATA_SETS // len(points), 1)))
+        verdicts[-1] = {method: disagreement(design, method, trial) for method in design.methods}
+        faults = {method: verdict for method, verdict in verdicts[-1].items() if verdict} | faults
+    cells = []
+    for point, found in zip(points, verdicts, strict=True):
+        at_once = tuple(method for method in found if found[method] == "" and method not in faults)
+        cells.append(
+            Cell(point, at_once, tuple(method for method in design.methods if method not in at_once))
+        )
+    notes = [f"The vectorised form of {method} was not used: {fault}." for method, fault in faults.items()]
+    return cells, notes
