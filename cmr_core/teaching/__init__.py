@@ -1,0 +1,1 @@
+"""The classroom's games and demonstrations, without any drawing."""
