@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,10 @@ class Batch:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @cached_property
+    def first(self) -> Data:
+        return self.build(self.rows[0])
 
     def sample(self, index: int) -> Sample:
         return Sample(self.build(self.rows[index]), self.truth)

@@ -39,6 +39,12 @@ class Design:
     level: float
     seed: int
     keep: int
+    at_once: tuple[str, ...] = ()
+    """The methods fitted through their vectorised form."""
+
+    @property
+    def one_by_one(self) -> tuple[str, ...]:
+        return tuple(method for method in self.methods if method not in self.at_once)
 
     @property
     def generator(self) -> Generator:

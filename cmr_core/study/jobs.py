@@ -25,23 +25,10 @@ _VECTORISED_COST = 1e-3
 
 
 @dataclass(frozen=True)
-class Cell:
-    """A grid point, with its methods sorted by how they are fitted there."""
-
-    point: Point
-    at_once: tuple[str, ...]
-    one_by_one: tuple[str, ...]
-
-    @property
-    def cost(self) -> float:
-        return _VECTORISED_COST * len(self.at_once) + len(self.one_by_one)
-
-
-@dataclass(frozen=True)
 class Job:
     """`work(progress)` runs anywhere. `finish` turns its output into tallies, here and in job order."""
 
-    cell: int
+    point: int
     cost: float
     work: Callable[[Progress | None], Any]
     finish: Callable[[Any], Mapping[str, Tally]] = dict
@@ -51,11 +38,11 @@ class Job:
 class _Memory:
     """Each distinct data set's outcomes by method; the list is empty until its job is back."""
 
-    outcomes: dict[tuple[str, tuple[str, ...]], list[Outcome]] = field(default_factory=dict)
+    outcomes: dict[str, list[Outcome]] = field(default_factory=dict)
     size: int = 0
 
     def slot(self, sample: Sample, methods: tuple[str, ...]) -> tuple[list[Outcome], bool]:
-        key = sample.data.fingerprint(), methods
+        key = sample.data.fingerprint()
         if (known := self.outcomes.get(key)) is not None:
             return known, False
         self.size += len(methods) * max(len(sample.truth), 2)
@@ -64,12 +51,19 @@ class _Memory:
         return self.outcomes.setdefault(key, []), True
 
 
-def jobs(design: Design, cells: Sequence[Cell]) -> Iterator[Job]:
+def total_cost(design: Design, points: Sequence[Point]) -> float:
+    return design.replicates * len(points) * (_VECTORISED_COST * len(design.at_once) + len(design.one_by_one))
+
+
+def jobs(design: Design, points: Sequence[Point]) -> Iterator[Job]:
     """The grid points take turns, so that a study stopped early has something at each."""
-    memory = _Memory()
-    fits = min(design.replicates * len(cells) // 100, _FITS_PER_JOB // len(design.methods))
-    turns = deque(_batch_jobs(design, i, cell) for i, cell in enumerate(cells) if cell.at_once)
-    turns += (_fit_jobs(design, i, cell, memory, fits) for i, cell in enumerate(cells) if cell.one_by_one)
+    turns: deque[Iterator[Job]] = deque()
+    if design.at_once:
+        turns += (_batch_jobs(design, i, point) for i, point in enumerate(points))
+    if design.one_by_one:
+        memory = _Memory()
+        fits = min(design.replicates * len(points) // 100, _FITS_PER_JOB // len(design.one_by_one))
+        turns += (_fit_jobs(design, i, point, memory, fits) for i, point in enumerate(points))
     while turns:
         if (job := next(turns[0], None)) is None:
             turns.popleft()
@@ -78,24 +72,24 @@ def jobs(design: Design, cells: Sequence[Cell]) -> Iterator[Job]:
             yield job
 
 
-def _batch_jobs(design: Design, index: int, cell: Cell) -> Iterator[Job]:
+def _batch_jobs(design: Design, index: int, point: Point) -> Iterator[Job]:
     for span in design.spans():
-        cost = _VECTORISED_COST * len(span) * len(cell.at_once)
-        yield Job(index, cost, partial(_score_batch, design, cell, span))
+        cost = _VECTORISED_COST * len(span) * len(design.at_once)
+        yield Job(index, cost, partial(_score_batch, design, point, span))
 
 
-def _score_batch(design: Design, cell: Cell, span: range, progress: Progress | None) -> dict[str, Tally]:
-    batch = design.batch(cell.point, span)
-    return {method: vectorised.score(design, method, batch, span) for method in cell.at_once}
+def _score_batch(design: Design, point: Point, span: range, progress: Progress | None) -> dict[str, Tally]:
+    batch = design.batch(point, span)
+    return {method: vectorised.score(design, method, batch, span) for method in design.at_once}
 
 
-def _fit_jobs(design: Design, index: int, cell: Cell, memory: _Memory, fits: int) -> Iterator[Job]:
+def _fit_jobs(design: Design, index: int, point: Point, memory: _Memory, fits: int) -> Iterator[Job]:
     """Data are simulated here and only the new ones sent out, so no two workers fit the same."""
-    methods = cell.one_by_one
+    methods = design.one_by_one
     runs: list[tuple[Mapping[str, float], list[Outcome]]] = []
     new: list[tuple[Data, list[Outcome]]] = []
     slow = None
-    for done, sample in enumerate(design.samples(cell.point), 1):
+    for done, sample in enumerate(design.samples(point), 1):
         if isinstance(sample, Exception):
             status = DECLINED if isinstance(sample, Declined) else FAILED
             runs.append(({}, [Outcome(status, str(sample), False, {})] * len(methods)))

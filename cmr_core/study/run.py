@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 from cmr_core.errors import OptionError
@@ -11,14 +12,14 @@ from cmr_core.options import Option
 
 from . import pools
 from .design import MAX_PLAIN_RUNS, Design, Point, check_size, plan
-from .jobs import Cell, jobs
+from .jobs import jobs, total_cost
 from .study import Study
 from .tally import Tally
 from .vectorised import disagreement
 
 WORKERS = Option("workers", 1, "Processes on this machine.", low=1, high=max(os.cpu_count() or 1, 8))
 INTERRUPTED = "It was interrupted."
-_TRIAL_DATA_SETS = 8
+_TRIAL_DATA_SETS = 3
 
 
 class _Stopped(BaseException):
@@ -49,8 +50,8 @@ def simulate(
     """
     design, points = plan(generator, parameters or {}, methods, options or {}, replicates, level, seed, keep)
     workers = WORKERS.check(workers)
-    cells, notes = _cells(design, points)
-    plain_runs = design.replicates * sum(len(cell.one_by_one) for cell in cells)
+    design, notes = _sorted_by_form(design, points)
+    plain_runs = design.replicates * len(points) * len(design.one_by_one)
     check_size(plain_runs, MAX_PLAIN_RUNS, "runs of methods that have no vectorised form")
 
     def check_stop() -> None:
@@ -58,17 +59,17 @@ def simulate(
             raise _Stopped
 
     if scheduler is not None:
-        finished = pools.on_cluster(jobs(design, cells), scheduler, check_stop)
+        finished = pools.on_cluster(jobs(design, points), scheduler, check_stop)
     elif workers > 1:
-        finished = pools.in_processes(jobs(design, cells), workers)
+        finished = pools.in_processes(jobs(design, points), workers)
     else:
-        finished = pools.in_this_process(jobs(design, cells), check_stop)
-    tallies = [{method: Tally() for method in design.methods} for _ in cells]
-    done, total, stopped = 0.0, design.replicates * sum(cell.cost for cell in cells), ""
+        finished = pools.in_this_process(jobs(design, points), check_stop)
+    tallies = [{method: Tally() for method in design.methods} for _ in points]
+    done, total, stopped = 0.0, total_cost(design, points), ""
     try:
         with closing(finished):
             for job, output in finished:
-                so_far = tallies[job.cell]
+                so_far = tallies[job.point]
                 so_far |= {method: so_far[method] + more for method, more in job.finish(output).items()}
                 done += job.cost
                 if progress is not None:
@@ -110,24 +111,16 @@ def vectorised_disagreement(
     return next(filter(None, found), "" if "" in found else None)
 
 
-def _cells(design: Design, points: Sequence[Point]) -> tuple[list[Cell], list[str]]:
-    """Try each grid point, and use a vectorised form only if it matches the plain form there."""
-    faults: dict[str, str] = {}
-    verdicts: list[dict[str, str | None]] = []
-    for point in points:
-        verdicts.append({})
-        if design.generator.vectorised is None:
-            # Settings that cannot go together raise now, not midway.
-            next(design.samples(point))
-            continue
-        trial = design.batch(point, range(max(_TRIAL_DATA_SETS // len(points), 1)))
-        verdicts[-1] = {method: disagreement(design, method, trial) for method in design.methods}
-        faults = {method: verdict for method, verdict in verdicts[-1].items() if verdict} | faults
-    cells = []
-    for point, found in zip(points, verdicts, strict=True):
-        at_once = tuple(method for method in found if found[method] == "" and method not in faults)
-        cells.append(
-            Cell(point, at_once, tuple(method for method in design.methods if method not in at_once))
-        )
-    notes = [f"The vectorised form of {method} was not used: {fault}." for method, fault in faults.items()]
-    return cells, notes
+def _sorted_by_form(design: Design, points: Sequence[Point]) -> tuple[Design, list[str]]:
+    """Use a vectorised form only if it matches the plain form at both ends of the grid."""
+    if design.generator.vectorised is None:
+        return design, []
+    trials = [design.batch(points[i], range(_TRIAL_DATA_SETS)) for i in sorted({0, len(points) - 1})]
+    at_once, notes = [], []
+    for method in design.methods:
+        verdicts = [disagreement(design, method, trial) for trial in trials]
+        if fault := next(filter(None, verdicts), None):
+            notes.append(f"The vectorised form of {method} was not used: {fault}.")
+        elif None not in verdicts:
+            at_once.append(method)
+    return replace(design, at_once=tuple(at_once)), notes

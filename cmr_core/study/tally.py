@@ -104,13 +104,13 @@ def _sums(entries: Entries) -> Floats:
         if series:
             counts = np.bincount(replicate[among])
             values = np.bincount(replicate[among], values[among])[counts > 0] / counts[counts > 0]
-        elif values.dtype == bool:
+        elif values.dtype == np.bool_:
             hits = int(np.count_nonzero(values & among))
             return int(np.count_nonzero(among)), hits, hits
         elif not among.all():
             values = values[among]
         # No BLAS here: its sums depend on the number of threads.
-        return len(values), values.sum(), (values * values).sum()
+        return len(values), values.sum(), np.einsum("i,i", values, values)
 
     error = value - truth
     return np.array(

@@ -22,7 +22,7 @@ _FIELDS = ("value", "se", "lower", "upper")
 
 def estimates(design: Design, method: str, batch: Batch, span: range) -> dict[str, Entries] | None:
     """By quantity, as the plain form would give them after the host's checks; None if there is no form."""
-    estimator, first = design.estimator(method), batch.sample(0).data
+    estimator, first = design.estimator(method), batch.first
     if estimator.vectorised is None or not isinstance(first, tuple(estimator.accepts)):
         return None
     values = {o.name: o.default for o in estimator.options} | {
@@ -46,7 +46,8 @@ def estimates(design: Design, method: str, batch: Batch, span: range) -> dict[st
         status[np.isnan(value) | (observed == 0)] = DECLINED
         if first.fewest(name) is not None:
             lower = np.maximum(lower, observed)
-            upper = np.where(lower > upper, lower, upper)
+            if (passed := lower > upper).any():
+                upper = np.where(passed, lower, upper)
         numbers = [value, se, lower, upper]
         if status.any():
             numbers = [np.where(status, math.nan, column) for column in numbers]

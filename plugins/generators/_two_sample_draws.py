@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cmr_core.data.base import Ints
+from cmr_core.numerics.binomial import binomial
 
 # By then the least catchable individual has been met, but for a chance of e^-50.
 _HORIZON = 50.0
@@ -23,7 +24,7 @@ def catch(
     if fixed is None:
         if replacement:
             return [rng.poisson(pool * chance, size) for pool, chance in zip(pools, chances, strict=True)]
-        return [rng.binomial(pool, chance, size) for pool, chance in zip(pools, chances, strict=True)]
+        return [binomial(rng, pool, chance, size) for pool, chance in zip(pools, chances, strict=True)]
     present = np.column_stack([np.broadcast_to(pool, size) for pool in pools])
     weights = np.array(chances)
     if replacement:

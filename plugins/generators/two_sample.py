@@ -123,7 +123,7 @@ def _many(
     classes = _classes(sizes, p, p2 or p, heterogeneity, small_catchability)
     first = catch(rng, size, [c.size for c in classes], [c.first_chance for c in classes], marked)
 
-    counts = np.zeros((3, len(sizes), size), np.int64)
+    counts = np.zeros((3, len(sizes), size))
     pools: list[tuple[Any, float, int, bool]] = []
     for (group, members, _, chance), seen in zip(classes, first, strict=True):
         counts[0, group] += seen
@@ -150,7 +150,7 @@ def _many(
 
 def _batch(counts: Any, truth: dict[str, float], replacement: bool) -> Batch:
     """`counts` is marked, caught and recaptured, by group, by data set."""
-    marked, caught, recaptured = counts.sum(axis=1, dtype=float)
+    marked, caught, recaptured = counts[:, 0] if counts.shape[1] == 1 else counts.sum(axis=1)
     unmarked = (counts[1] > counts[2]).sum(axis=0) if replacement else caught - recaptured
     columns = {"marked": marked, "caught": caught, "recaptured": recaptured, "replacement": replacement}
     build = partial(_data, replacement=replacement)
