@@ -1,0 +1,119 @@
+"""Tests 2 and 3 of the time-varying Cormack-Jolly-Seber model, and what they mean."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+import cmr_core as cmr
+from cmr_core.data.histories import NOT_SAMPLED
+from cmr_core.numerics.m_array import m_array
+from cmr_core.report.numbers import number
+
+from ._contingency import Component, independence
+
+TESTS = {"test3sr": "3.SR", "test3sm": "3.SM", "test2ct": "2.CT", "test2cl": "2.CL"}
+# Three tests can raise the alarm, so about one sound study in a hundred is warned.
+ALARM = 0.004
+
+
+@dataclass(frozen=True)
+class Test:
+    """Components by occasion, from 0; groups may each add one for the same occasion."""
+
+    components: tuple[tuple[int, Component], ...]
+
+    @property
+    def chi2(self) -> float:
+        return sum((part.chi2 for _, part in self.components), 0.0)
+
+    @property
+    def df(self) -> int:
+        return sum(part.df for _, part in self.components)
+
+    @property
+    def p(self) -> float | None:
+        return float(scipy.special.chdtrc(self.df, self.chi2)) if self.df else None
+
+    @property
+    def z(self) -> float:
+        """For 2 × 2 tables: the signed roots combined, standard normal when the model holds."""
+        return sum(part.signed for _, part in self.components) / math.sqrt(max(self.df, 1))
+
+    @property
+    def directional_p(self) -> float:
+        """Two-sided; it has more power than `p` against a departure that is the same on every occasion."""
+        return math.erfc(abs(self.z) / math.sqrt(2))
+
+
+Tests = dict[str, Test]
+
+
+def testable(data: cmr.Histories) -> cmr.Histories:
+    """Without the individuals who, once marked, were not looked for when others were."""
+    skipped = data.matrix == NOT_SAMPLED
+    if not skipped.any():
+        return data
+    marked = np.maximum.accumulate(data.matrix == 1, axis=1)
+    kept = ~(skipped & marked & ~skipped.all(axis=0)).any(axis=1)
+    return cmr.Histories(data.matrix, data.counts * kept, scenario="open", lost=data.lost)
+
+
+def run_tests(data: cmr.Histories) -> Tests:
+    """On the occasions with captures, so that "next time" means the next chance of being caught."""
+    data = testable(data)
+    held = np.flatnonzero(data.caught)
+    t = len(held)
+    new, old = (part[np.ix_(held, [*held, -1])] for part in m_array(data))
+    cells = (new + old)[:, :-1]
+    earlier = np.cumsum(cells, axis=0)
+    found: dict[str, list[tuple[int, Component]]] = {name: [] for name in TESTS}
+    for i in range(1, t - 1):
+        by_age = np.array([old[i, i + 1 :], new[i, i + 1 :]])
+        by_capture = np.array([earlier[i - 1, i + 1 :], cells[i, i + 1 :]])
+        tables = {
+            "test3sr": np.column_stack([by_age[:, :-1].sum(axis=1), by_age[:, -1]]),
+            "test3sm": by_age[:, :-1],
+            "test2ct": np.column_stack([by_capture[:, 0], by_capture[:, 1:].sum(axis=1)]),
+            "test2cl": by_capture[:, 1:],
+        }
+        for name, table in tables.items():
+            if (component := independence(table)).df:
+                found[name].append((int(held[i]), component))
+    tests = {name: Test(tuple(parts)) for name, parts in found.items()}
+    return tests | {"overall": Test(sum((test.components for test in tests.values()), ()))}
+
+
+def summed(parts: Iterable[Tests]) -> Tests:
+    listed = list(parts)
+    return {name: Test(sum((part[name].components for part in listed), ())) for name in listed[0]}
+
+
+def within_groups(data: cmr.Histories) -> Tests:
+    """Summed over groups, so that differences between them do not pass for a lack of fit."""
+    return summed(map(run_tests, data.split().values() if data.group_names else [data]))
+
+
+def c_hat(tests: Tests) -> float | None:
+    overall = tests["overall"]
+    return overall.chi2 / overall.df if overall.df else None
+
+
+def misfit(tests: Tests) -> list[str]:
+    """A warning when the evidence against the model is strong."""
+    age, trap = tests["test3sr"], tests["test2ct"]
+    signs = []
+    if age.directional_p < ALARM:
+        signs.append("transients" if age.z > 0 else "newcomers that return more than others do")
+    if trap.directional_p < ALARM:
+        signs.append("trap shyness" if trap.z > 0 else "trap happiness or unequal catchability")
+    overall = tests["overall"].p
+    if not signs and (overall is None or overall >= ALARM):
+        return []
+    cause = f", with signs of {' and of '.join(signs)}" if signs else ""
+    return [
+        f"The data fail the goodness-of-fit tests (ĉ = {number(c_hat(tests))}){cause}. "
+        "Estimates may be biased, and their intervals too narrow."
+    ]

@@ -1,0 +1,84 @@
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+import cmr_core as cmr
+from cmr_core.report.numbers import latex_number as tex
+
+from ._checks import modelled, review, takes_long
+from ._cjs_model import CjsModel
+from ._estimates import estimates, fitted
+from ._fit import Fit
+from ._popan_model import PopanModel
+from ._shared import (
+    ABUNDANCE_ASSUMPTIONS,
+    INTERVALS,
+    LIMITS,
+    PHI,
+    P,
+    interval_lengths,
+    need_even_sampling,
+    need_three_occasions,
+)
+from ._tallies import tally
+
+
+def _need_countable(data: cmr.Histories) -> None:
+    for name, part in data.split().items():
+        if not part.frequencies[1:].any():
+            raise cmr.Declined(
+                f"Nobody in the group {name!r} was caught twice, so its size cannot be estimated. "
+                "Choose a model without groups, or leave that group out."
+            )
+    for part in data.split().values() or [data]:
+        need_even_sampling(part)
+
+
+@cmr.estimator(
+    "popan",
+    label="POPAN",
+    scenarios=["open"],
+    order=40,
+    options=[PHI, P, INTERVALS, LIMITS],
+    slow=takes_long,
+    assumptions=(*ABUNDANCE_ASSUMPTIONS, "Groups, where they are modelled, enter on the same schedule."),
+    formula=r"L = L_{\mathrm{CJS}}\, \frac{N!}{f_0!\,\prod u_i!} \prod_i (\psi_i p_i)^{u_i}"
+    r"\Big(1 - \sum_i \psi_i p_i\Big)^{f_0}, \quad \psi_{i+1} = \psi_i (1-p_i)\phi_i + b_i",
+    citation="Schwarz and Arnason (1996), Biometrics 52, 860-873.",
+    checked_against="marked 1.2.8 on five public data sets, to three digits. With unequal intervals or "
+    "losses on capture, where marked's likelihood differs, against a brute-force sum over histories and a "
+    "simulated truth.",
+)
+def popan(
+    data: cmr.Histories,
+    level: float,
+    phi: str,
+    p: str,
+    intervals: Sequence[float] | None,
+    limits: str,
+    progress: Callable[[float], None],
+) -> cmr.Result:
+    """Models when each individual entered as well, and so gives abundance, births and the number ever present."""
+    lengths = interval_lengths(data, intervals)
+    need_three_occasions(data)
+    used = modelled(data, phi, p)
+    _need_countable(used)
+    tallies = tally(used)
+    marked_only = Fit(CjsModel(tallies, phi, p, lengths))
+    model = PopanModel(tallies, phi, p, lengths)
+    fit = Fit(model, model.start_from(marked_only.x))
+    if np.any(fit.x[model.unseen] >= model.high[model.unseen] - 1):
+        raise cmr.Declined(
+            "Under this model the population has no finite estimate, because too few were seen again. "
+            "Try a constant capture probability."
+        )
+    found = estimates(fitted(fit), used, level, limits, progress)
+    total = found["N_super"].value
+    working = (
+        rf"\hat N = n + \hat f_0 = {tex(used.observed)} + {tex(total - used.observed)} = {tex(total)}"
+        if total
+        else rf"-2\ln L = {tex(-2 * fit.loglik, 6)}"
+    )
+    return cmr.Result(
+        found, fit=fit.summary(), warnings=review(data, marked_only, lengths)[0], working=working
+    )
