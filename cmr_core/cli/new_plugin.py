@@ -1,0 +1,23 @@
+"""`cmr new-plugin`: a working plugin to start from."""
+
+from pathlib import Path
+
+import click
+
+from cmr_core.contrib.scaffold import write_plugin
+from cmr_core.discovery import PATH_VARIABLE
+
+
+@click.command("new-plugin")
+@click.argument("name")
+@click.option("--sampler", is_flag=True, help="Write a sampler instead of an estimator.")
+@click.option(
+    "--package", is_flag=True, help="Write an installable package, with its entry point and a test."
+)
+def command(name: str, sampler: bool, package: bool) -> None:
+    """Write a working estimator, NAME.py, into the current folder."""
+    path = write_plugin(name, Path(), sampler=sampler, package=package)
+    use = f"pip install -e ./{path} && cmr app" if package else f"{PATH_VARIABLE}={path} cmr app"
+    click.echo(f"Wrote {path}{'/' if package else ''}. It works as it is; edit it, then")
+    click.echo(f"  check it:  cmr check-plugin {path}")
+    click.echo(f"  use it:    {use}")

@@ -1,0 +1,78 @@
+"""A plugin's bias and coverage beside the built-ins', on data simulated with a known truth."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from cmr_core.data import Data
+from cmr_core.discovery import BUILT_IN
+from cmr_core.method import Declaration, Estimator, Sampler
+from cmr_core.registry import registry
+from cmr_core.run import Task, generate
+from cmr_core.study import simulate
+
+_MOST_PEERS = 5
+_REPLICATES, _REPLICATES_WHEN_SLOW = 500, 30
+_SHORT_CHAINS = {"ess": 300, "chains": 4}
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    generator: str
+    rows: list[dict[str, Any]]
+    """Of a study, the plugin's first."""
+
+
+def scorecards(item: Declaration, replicates: int | None = None) -> Iterator[Scorecard]:
+    """One for each of an estimator's scenarios; for a sampler, one for the first model that it takes."""
+    if isinstance(item, Estimator):
+        for scenario in item.scenarios:
+            yield _estimator_card(item, scenario, replicates)
+    elif isinstance(item, Sampler):
+        for estimator in registry().estimators.values():
+            if estimator.bayesian and (card := _sampler_card(item, estimator, replicates)):
+                yield card
+                return
+
+
+def _estimator_card(estimator: Estimator, scenario: str, replicates: int | None) -> Scorecard:
+    data = generate(scenario).data
+    others = [other for other in registry().estimators_for(scenario).values() if other is not estimator]
+    peers = [other.id for other in others if _built_in(other) and _quick_to_answer(other, data)]
+    study = simulate(
+        scenario,
+        methods=[estimator.id, *peers[:_MOST_PEERS]],
+        options={estimator.id: _SHORT_CHAINS} if estimator.bayesian else {},
+        replicates=replicates or _affordable(Task(estimator, data).per_sampler()[0]),
+    )
+    return Scorecard(scenario, study.rows(study.rows()[0]["quantity"] if study.quantities else None))
+
+
+def _sampler_card(sampler: Sampler, estimator: Estimator, replicates: int | None) -> Scorecard | None:
+    scenario = estimator.scenarios[0]
+    tasks = Task(estimator, generate(scenario).data, _SHORT_CHAINS).per_sampler()
+    own = next((task for task in tasks if task.options.get("sampler") == sampler.id), None)
+    if own is None:
+        return None
+    count = replicates or _affordable(own)
+    rows = []
+    for task in [own, *(task for task in tasks if task is not own and not task.slow)]:
+        # The same seed gives each sampler the same data sets.
+        options = {estimator.id: task.options}
+        study = simulate(scenario, methods=[estimator.id], options=options, replicates=count)
+        rows.append(study.rows()[0] | {"label": task.label})
+    return Scorecard(scenario, rows)
+
+
+def _built_in(estimator: Estimator) -> bool:
+    path = registry().sources[estimator].path
+    return path is not None and path.is_relative_to(BUILT_IN)
+
+
+def _quick_to_answer(estimator: Estimator, data: Data) -> bool:
+    task = Task(estimator, data).per_sampler()[0]
+    return not task.slow and task.run(detail=False).status == "ok"
+
+
+def _affordable(task: Task) -> int:
+    return _REPLICATES_WHEN_SLOW if task.slow else _REPLICATES
