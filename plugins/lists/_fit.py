@@ -1,0 +1,130 @@
+"""One log-linear model: its estimate of N, or the reason that it has none."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+import cmr_core as cmr
+from cmr_core.data.base import Floats
+from cmr_core.numerics.poisson import PoissonFit, fit_poisson, live_cells, saturated_loglik
+from cmr_core.numerics.poisson_size import size_limits
+from cmr_core.report.numbers import latex_number as tex
+from cmr_core.report.numbers import number
+
+from ._models import Model
+
+# Strict, so that a true model is hardly ever accused.
+_POOR_FIT = 0.001
+# An estimate that could as well be this many times larger or smaller, per standard error, says little.
+_VAGUE = 2.0
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`table`, `design` and `fitted` start with the cell of the unseen; `regression` leaves it out."""
+
+    model: Model
+    table: Floats
+    design: Floats
+    regression: PoissonFit
+    unseen: float
+    intercept_variance: float
+
+    @property
+    def observed(self) -> float:
+        return float(self.table.sum())
+
+    @property
+    def size(self) -> float:
+        return self.observed + self.unseen
+
+    @property
+    def se(self) -> float:
+        return math.sqrt(self.unseen + self.unseen**2 * self.intercept_variance)
+
+    @property
+    def fitted(self) -> Floats:
+        return np.r_[self.unseen, self.regression.fitted]
+
+    @property
+    def df(self) -> int:
+        return len(self.table) - 1 - len(self.model.terms)
+
+    def estimate(self, level: float) -> cmr.Estimate:
+        """N with its profile-likelihood interval."""
+        lower, upper = size_limits(self._deviance_with, self.observed, self.unseen, self.se, level)
+        if not self.unseen:
+            note = "an empty cell makes the model put the number missed at 0, so go by the upper limit."
+            return cmr.Estimate(self.size, None, lower, upper, "profile", note)
+        # The profile peaks a little below the regression's estimate, which a narrow interval could miss.
+        return cmr.Estimate(self.size, self.se, lower, max(upper, self.size), "profile")
+
+    def statistics(self) -> dict[str, Any]:
+        deviance, parameters = self.regression.deviance if self.df else 0.0, len(self.model.terms)
+        aic = deviance - 2 * saturated_loglik(self.table) + 2 * parameters
+        bic = aic + parameters * (math.log(self.observed) - 2)
+        return {"deviance": deviance, "df": self.df, "aic": aic, "bic": bic}
+
+    def misfit(self, remedy: str) -> list[str]:
+        """A warning, ending in `remedy`, when the overlaps reject the model."""
+        live = self.regression.fitted > 0
+        means = self.regression.fitted[live]
+        # In sparse tables each statistic overstates the misfit where the other does not.
+        least = min(self.regression.deviance, ((self.table[1:][live] - means) ** 2 / means).sum())
+        if self.df <= 0 or scipy.special.chdtrc(self.df, least) >= _POOR_FIT:
+            return []
+        return [
+            f"The model {self.model} does not fit the overlaps (deviance {number(self.regression.deviance)} "
+            f"on {self.df:,} df), so do not trust the interval. {remedy}"
+        ]
+
+    def warnings(self, remedy: str) -> list[str]:
+        vague = self.intercept_variance > math.log(_VAGUE) ** 2 and self.unseen > self.observed / 10
+        thin = ["The estimate rests on very few cases, so go by the whole interval."] if vague else []
+        return [*self.misfit(remedy), *thin]
+
+    def working(self) -> str:
+        power = rf"e^{{{math.log(self.unseen):.4f}}}" if self.unseen else "0"
+        return (
+            rf"\text{{Model {self.model}}}:\quad \hat N = {tex(self.observed)} + {power} = {tex(self.size)}"
+        )
+
+    def _deviance_with(self, unseen: float) -> float:
+        table = np.r_[unseen, self.table[1:]]
+        if self.unseen and unseen:
+            start = self.regression.coefficients
+            return fit_poisson(self.design, table, live=self.fitted > 0, start=start).deviance
+        return fit_poisson(self.design, table).deviance
+
+
+def fit_model(table: Floats, model: Model) -> Fit:
+    """Declines when N has no finite or no unique estimate."""
+    terms = np.array(model.terms)
+    design = (np.arange(len(table))[:, None] & terms == terms).astype(float)
+    regression = fit_poisson(design[1:], table[1:])
+    if regression.identifies(design[0]):
+        unseen, variance = math.exp(regression.coefficients[0]), float(regression.covariance[0, 0])
+        return Fit(model, table, design, regression, unseen, variance)
+    if not _intercept_escapes(design, table, upwards=True):
+        return Fit(model, table, design, regression, 0.0, 0.0)
+    if _intercept_escapes(design, table, upwards=False):
+        raise cmr.Declined(
+            f"The model {model} has no unique estimate: very different values of N fit equally well, as "
+            "the overlaps that would tell them apart are empty or used up by its terms. Drop an interaction."
+        )
+    raise cmr.Declined(
+        f"The model {model} has no finite estimate: the overlaps that would limit N are empty, so a "
+        "larger N always fits better. Drop an interaction."
+    )
+
+
+def _intercept_escapes(design: Floats, table: Floats, *, upwards: bool) -> bool:
+    """Whether the intercept can run off that way at no cost in likelihood.
+
+    It can exactly when an extra empty cell, whose log mean moves against it, would be fitted as 0.
+    """
+    probe = -design[0] if upwards else design[0]
+    return not live_cells(np.vstack([probe, design[1:]]), table)[0]
