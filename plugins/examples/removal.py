@@ -1,0 +1,36 @@
+"""Removal examples: darters whose true number is known, and simulated studies."""
+
+from functools import partial
+
+import cmr_core as cmr
+
+_SIMULATED = "Simulated by the generator 'removal'."
+
+darters = cmr.Example(
+    "darters",
+    label="Darters, seven passes",
+    scenario="removal",
+    order=10,
+    load=lambda: cmr.Sample(cmr.Removal([180, 115, 94, 84, 75, 58, 60]), {"N": 1151}),
+    description="Stream fish whose true number is known. Every method falls short of it, as happens when "
+    "the easiest to catch go first.",
+    source="Mahon (1980), Environmental Biology of Fishes 4, 343-363.",
+)
+steady = cmr.Example(
+    "removal-steady",
+    label="Every assumption holds (simulated)",
+    scenario="removal",
+    order=20,
+    load=partial(cmr.generate, "removal", {"N": 800, "passes": 8, "p": 0.15}),
+    description="Eight passes, each taking about 15% of those left.",
+    source=_SIMULATED,
+)
+unequal_effort = cmr.Example(
+    "removal-unequal-effort",
+    label="Unequal effort (simulated)",
+    scenario="removal",
+    order=30,
+    load=partial(cmr.generate, "removal", {"N": 5000, "passes": 10, "p": 0.1, "effort_spread": 0.5}),
+    description="The catches jump about, but catch per unit of effort falls steadily.",
+    source=_SIMULATED,
+)
