@@ -11,8 +11,10 @@ from cmr_core.hookspecs import hookimpl
 from cmr_core.mcmc.target import Conditional, Marginal, Parameter, Sweep, Target
 from cmr_core.method import Estimator, Example, Generator, Sample, Sampler, estimator, generator, sampler
 from cmr_core.options import Option
+from cmr_core.readers import read
 from cmr_core.result import Estimate, Result, z_score
 from cmr_core.run import estimate, generate
+from cmr_core.study import simulate
 
 __version__ = "0.1.0"
 
@@ -52,6 +54,8 @@ __all__ = [
     "generate",
     "generator",
     "hookimpl",
+    "read",
     "sampler",
+    "simulate",
     "z_score",
 ]

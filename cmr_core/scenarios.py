@@ -15,6 +15,8 @@ class Scenario:
     """The quantity that a comparison shows first."""
     question: str
     you_have: str
+    position: str = "Occasion"
+    """What the index of an estimate such as `p[2]` counts."""
 
 
 SCENARIOS = {
@@ -51,6 +53,7 @@ SCENARIOS = {
             "N",
             "Registers that overlap: how many cases did every one of them miss?",
             "Which of several registers or sources each case is on.",
+            "List",
         ),
         Scenario(
             "open",
@@ -75,6 +78,7 @@ SCENARIOS = {
             "mu",
             "Overdispersed counts: how good is the variational approximation?",
             "Counts by site, zeros included, for one species or many.",
+            "Count",
         ),
     )
 }

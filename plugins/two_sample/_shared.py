@@ -1,12 +1,15 @@
 """What the two-sample estimators have in common."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import scipy
 
 import cmr_core as cmr
 from cmr_core.data.base import Floats
+from cmr_core.report.numbers import number
 
 ASSUMPTIONS = (
     "Nobody arrives, leaves or dies between the two samples.",
@@ -42,11 +45,33 @@ def need_recaptures(recaptured: int, where: str = "") -> None:
         )
 
 
-def few_recaptures(recaptured: int, where: str = "") -> list[str]:
+def few_recaptures(recaptured: int, where: str = "", *, replacement: bool = False) -> list[str]:
     if recaptured >= FEW_RECAPTURES:
         return []
     found = {0: "no recaptures", 1: "only 1 recapture"}.get(recaptured, f"only {recaptured} recaptures")
-    return [f"With {found}{where}, the estimate is biased and its interval unreliable. Use hypergeometric."]
+    remedy = "Draw more." if replacement else "Use hypergeometric."
+    return [f"With {found}{where}, the estimate is biased and its interval unreliable. {remedy}"]
+
+
+def unequal_catches(catches: Sequence[int], observed: int, remedy: str) -> list[str]:
+    """A warning where one capture probability is both rejected and moves N by over half its error."""
+    sizes = np.array(catches, float)
+    total, occasions = sizes.sum(), len(sizes)
+    recaptures, overlap = total - observed, total**2 - sizes @ sizes
+    if not recaptures or not overlap:
+        return []
+    inflation = total**2 * (1 - 1 / occasions) / overlap
+    missed = max(1 - 2 * recaptures / (total * (occasions - 1)), 1 / total)
+    chi2 = ((sizes - sizes.mean()) ** 2).sum() / (sizes.mean() * missed)
+    if (
+        inflation - 1 < missed / (2 * math.sqrt(recaptures))
+        or scipy.special.chdtrc(occasions - 1, chi2) > 0.001
+    ):
+        return []
+    return [
+        f"The catches differ ({number(sizes.min())} to {number(sizes.max())}) by more than one capture "
+        f"probability explains, which inflates the estimate. {remedy}"
+    ]
 
 
 def petersen_moments(marked: Any, caught: Any, recaptured: Any) -> tuple[Any, Any]:
