@@ -1,0 +1,130 @@
+"""`cmr simulate`: bias, error and coverage on data with a known truth."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from cmr_core.errors import OptionError
+from cmr_core.registry import look_up, registry
+from cmr_core.report.export import safe_csv
+from cmr_core.study import simulate
+from cmr_core.study.grid import axis_text
+from cmr_core.study.run import INTERRUPTED
+from cmr_core.study.tables import remarks, table_text
+
+_BAR_STEPS = 1000
+_EXAMPLE = """\b
+Example:
+  cmr simulate two-sample --set N=100:1000:100 --set p=0.15,0.3 --replicates 2000"""
+
+
+@click.command("simulate", epilog=_EXAMPLE)
+@click.argument("generator", required=False)
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUES",
+    help="A setting of the generator; 1,2,5 or FIRST:LAST:STEP makes a grid. ID.OPTION=VALUE sets a method's.",
+)
+@click.option("--method", "methods", multiple=True, metavar="ID", help="Score only these methods.")
+@click.option("--replicates", default=1000, show_default=True, help="Data sets at each grid point.")
+@click.option("--level", default=0.95, show_default=True, help="Of the intervals.")
+@click.option("--seed", default=1, show_default=True, help="The same seed gives the same numbers.")
+@click.option("--workers", default=1, show_default=True, help="Processes on this machine.")
+@click.option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster with this scheduler.")
+@click.option("--quantity", help="What to score, if not the scenario's main estimate.")
+@click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), default="table")
+@click.option(
+    "--save-replicates",
+    type=click.Path(dir_okay=False, writable=True, path_type=Path),
+    metavar="FILE",
+    help="Write every run to this CSV file.",
+)
+@click.option("--describe", is_flag=True, help="List the generator's settings, and run nothing.")
+def command(
+    generator: str | None,
+    settings: tuple[str, ...],
+    methods: tuple[str, ...],
+    replicates: int,
+    level: float,
+    seed: int,
+    workers: int,
+    scheduler: str | None,
+    quantity: str | None,
+    form: str,
+    save_replicates: Path | None,
+    describe: bool,
+) -> None:
+    """Score methods on data simulated by GENERATOR. Ctrl-C stops, and reports what is done."""
+    if generator is None:
+        raise click.UsageError(f"Name a generator: {', '.join(registry().generators)}.")
+    if describe:
+        click.echo(_description(generator))
+        return
+    if save_replicates is not None and not os.access(save_replicates.parent, os.W_OK):
+        raise OptionError(f"Cannot write in {save_replicates.parent}. Save the replicates in another folder.")
+    parameters, options = _split(settings)
+    with click.progressbar(
+        length=_BAR_STEPS, label="Simulating", file=sys.stderr, hidden=not sys.stderr.isatty()
+    ) as bar:
+        study = simulate(
+            generator,
+            parameters,
+            methods=methods or None,
+            options=options,
+            replicates=replicates,
+            level=level,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            keep=save_replicates is not None,
+            progress=lambda share: bar.update(round(share * _BAR_STEPS) - bar.pos),
+        )
+    if quantity is not None and quantity not in study.quantities:
+        # The work is done by now, and is not to be lost to a misspelling.
+        click.echo(f"No method estimated {quantity!r}; there is {', '.join(study.quantities)}.", err=True)
+        quantity, status = None, 2
+    else:
+        status = 130 if study.stopped == INTERRUPTED else int(bool(study.stopped))
+    rows = study.rows(quantity)
+    if form == "table":
+        click.echo(table_text(study, rows))
+    elif form == "csv":
+        click.echo(safe_csv(study.to_frame(quantity)), nl=False)
+    else:
+        click.echo(json.dumps(study.to_dict(quantity), indent=2, allow_nan=False))
+    for remark in remarks(study, rows):
+        click.echo(remark, err=True)
+    if save_replicates is not None and any(row["replicates"] for row in rows):
+        save_replicates.write_text(safe_csv(study.replicates()), encoding="utf-8")
+    if status:
+        raise SystemExit(status)
+
+
+def _split(settings: Iterable[str]) -> tuple[dict[str, str], dict[str, dict[str, str]]]:
+    """The generator's settings, and the methods' options by id."""
+    parameters: dict[str, str] = {}
+    options: dict[str, dict[str, str]] = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise OptionError(f"--set {setting} has no value. Write NAME=VALUES, as in N=100,200.")
+        method, _, name = key.strip().rpartition(".")
+        found = options.setdefault(method, {}) if method else parameters
+        if name in found:
+            raise OptionError(f"{key} is set twice. For a grid, give the values together: N=100,200.")
+        found[name] = value
+    return parameters, options
+
+
+def _description(generator: str) -> str:
+    chosen = look_up(registry().generators, generator, "generator")
+    lines = [f"{chosen.label}. {chosen.description}", ""]
+    for option in chosen.options:
+        lines += [f"{option.name} = {axis_text(option.default)}  ({option.rule})", f"    {option.help}"]
+    return "\n".join(lines)
