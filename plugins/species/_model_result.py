@@ -1,0 +1,65 @@
+"""From a fitted distribution to a result."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import cmr_core as cmr
+from cmr_core.report.numbers import latex_number as tex
+from cmr_core.report.numbers import number
+
+from ._goodness import Goodness, frequency_plot, goodness, missing_tail
+from ._likelihood import TruncatedFit
+from ._shared import caveats, richness
+
+# Strict, so that data from the model itself are almost never warned of.
+_POOR_FIT = 0.001
+_NO_UPPER_LIMIT = "the counts allow any number of very rare species, so only the lower limit can be trusted."
+
+
+def positive(value: float, se: float, level: float) -> cmr.Estimate:
+    """A parameter above zero, with limits on the log scale."""
+    factor = math.exp(min(cmr.z_score(level) * se / value, 300))
+    if factor > 1e6:
+        return cmr.Estimate(value, se)
+    return cmr.Estimate(value, se, value / factor, value * factor, "log-normal")
+
+
+def _misfit(fit: TruncatedFit[Any], test: Goodness) -> str:
+    verdict = f"It fits poorly (χ² = {number(test.chi2)} on {test.df} df), so the estimate may be far off"
+    if (expected := missing_tail(fit)) < -math.log(_POOR_FIT):
+        return f"{verdict}. Compare it with the other models and with Chao1."
+    largest = int(fit.data.abundance[-1])
+    return (
+        f"{verdict}: it expects {round(expected):,} species seen more than {largest:,} times, and there are "
+        f"none. If such species were left out, add them as a last class, {largest + 1}+."
+    )
+
+
+def model_result(
+    fit: TruncatedFit[Any],
+    total: cmr.Estimate,
+    parameters: Mapping[str, cmr.Estimate],
+    *,
+    detail: bool,
+    warnings: Sequence[str] = (),
+    objective: str = "loglik",
+) -> cmr.Result:
+    test = goodness(fit)
+    misfit = test.df > 0 and test.p_value < _POOR_FIT
+    warnings = caveats(fit.data) or warnings or ([_misfit(fit, test)] if misfit else [])
+    if total.upper == math.inf and not total.note:
+        total = replace(total, note=_NO_UPPER_LIMIT)
+    facts = {objective: fit.best.value}
+    if objective == "loglik":
+        facts["aic"] = 2 * len(fit.distribution.free) - 2 * fit.best.value
+    share_seen = fit.seen / (fit.seen + fit.unseen)
+    return cmr.Result(
+        richness(total, fit.seen) | dict(parameters),
+        fit=facts | {"p0": 1 - share_seen} | test.facts(),
+        warnings=warnings,
+        details=[frequency_plot(fit), test.table()] if detail else [],
+        working=rf"\hat S = \frac{{D}}{{1 - p_0}} = \frac{{{tex(fit.seen)}}}{{{tex(share_seen)}}}"
+        f" = {tex(total.value)}",
+    )

@@ -1,0 +1,60 @@
+"""Jackknife estimators that leave out one or two individuals."""
+
+import cmr_core as cmr
+from cmr_core.report.numbers import latex_number as tex
+
+from ._closed_form import delta_estimate, formula_result
+from ._shared import ASSUMPTIONS, need_exact_counts
+
+_CITATION = "Burnham and Overton (1978), Biometrika 65, 625-633."
+_CHECKED = "SpadeR 0.1.1 on seven public data sets: estimate, standard error and limits."
+
+
+@cmr.estimator(
+    "jackknife1",
+    label="Jackknife (first order)",
+    scenarios=["species"],
+    order=110,
+    assumptions=(*ASSUMPTIONS, "At least half of the species were seen: it can never give more than 2D."),
+    formula=r"\hat S = D + \frac{I-1}{I} f_1",
+    citation=_CITATION,
+    checked_against=_CHECKED,
+)
+def first_order(data: cmr.Abundances, level: float) -> cmr.Result:
+    """Adds about one unseen species for each that was seen once. It leaves out individuals, not sites."""
+    individuals = data.individuals
+    shrink = (individuals - 1) / individuals
+    total, variance = delta_estimate(data, lambda once: shrink * once, [data.abundance == 1])
+    working = (
+        rf"\hat S = {tex(data.observed)} + \frac{{{tex(individuals - 1)}}}{{{tex(individuals)}}}"
+        rf" \times {tex(data.seen(1))} = {tex(total)}"
+    )
+    return formula_result(data, total, variance, level, working=working)
+
+
+@cmr.estimator(
+    "jackknife2",
+    label="Jackknife (second order)",
+    scenarios=["species"],
+    order=120,
+    assumptions=(*ASSUMPTIONS, "At least a third of the species were seen: it can never give more than 3D."),
+    formula=r"\hat S = D + \frac{2I-3}{I} f_1 - \frac{(I-2)^2}{I(I-1)} f_2",
+    citation=_CITATION,
+    checked_against=_CHECKED,
+)
+def second_order(data: cmr.Abundances, level: float) -> cmr.Result:
+    """Adds about two unseen species for each seen once, less one for each seen twice; never below D."""
+    need_exact_counts(data, 2)
+    if (n := data.individuals) < 2:
+        raise cmr.Declined("It needs at least two individuals. Sample more.")
+    gain, loss = (2 * n - 3) / n, (n - 2) ** 2 / (n * (n - 1))
+    classes = [data.abundance == 1, data.abundance == 2]
+    total, variance = delta_estimate(data, lambda once, twice: gain * once - loss * twice, classes)
+    working = (
+        rf"\hat S = {tex(data.observed)} + {tex(gain, 4)} \times {tex(data.seen(1))}"
+        rf" - {tex(loss, 4)} \times {tex(data.seen(2))} = {tex(total)}"
+    )
+    below = ["The formula gives fewer species than were seen, so the number seen is shown. Use Chao1."]
+    warnings = below if total < data.observed else []
+    total = max(total, data.observed)
+    return formula_result(data, total, variance, level, working=working, warnings=warnings)
