@@ -14,12 +14,13 @@ from cmr_core.options import Option
 from cmr_core.readers import read
 from cmr_core.result import Estimate, Result, z_score
 from cmr_core.run import estimate, generate
-from cmr_core.study import simulate
+from cmr_core.study import Batch, Study, simulate
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Abundances",
+    "Batch",
     "CatchSummary",
     "Comparison",
     "Conditional",
@@ -44,6 +45,7 @@ __all__ = [
     "Result",
     "Sample",
     "Sampler",
+    "Study",
     "Sweep",
     "Table",
     "Target",

@@ -26,6 +26,14 @@ LABELS = {
     "s2": "Variance of Z given the count",
 }
 PROBABILITIES = frozenset({"p", "phi", "pent", "p_bayes", "coverage"})
+_FIT_LABELS = {
+    name.lower(): name for name in ("AIC", "AICc", "QAICc", "BIC", "ESS", "MCSE", "ELBO", "df")
+} | {
+    "rhat": "R-hat",
+    "loglik": "Log-likelihood",
+    "neg2loglik": "-2 log-likelihood",
+    "n_max": "Largest N",
+}
 
 _INDEXED = re.compile(r"(?:(.*)\]\[)?(\d{1,18})", re.DOTALL)
 
@@ -52,3 +60,7 @@ def parse_name(name: str, groups: Collection[str] = ()) -> Name:
 
 def quantity_label(quantity: str) -> str:
     return LABELS.get(quantity, quantity)
+
+
+def fit_label(name: str) -> str:
+    return _FIT_LABELS.get(name, name.replace("_", " ").capitalize())

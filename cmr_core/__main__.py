@@ -1,0 +1,3 @@
+from cmr_core.cli import main
+
+main(prog_name="cmr")

@@ -1,0 +1,71 @@
+"""A comparison's estimates of one quantity, as charts, tables and sentences list them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from cmr_core.comparison import Comparison
+from cmr_core.quantities import LABELS, Name, parse_name
+from cmr_core.result import Estimate, Result
+from cmr_core.scenarios import SCENARIOS
+
+Truth = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Entry:
+    result: Result
+    name: Name
+    estimate: Estimate
+
+    @property
+    def group(self) -> str | None:
+        return self.name.group if self.result.group is None else self.result.group
+
+    @property
+    def label(self) -> str:
+        return self.result.label if self.group is None else f"{self.result.label} · {self.group}"
+
+    def truth(self, truth: Truth | None) -> float | None:
+        return (truth or {}).get(str(self.name._replace(group=self.group)))
+
+
+def entries(comparison: Comparison, quantity: str | None = None) -> list[Entry]:
+    """Every estimate, or those of `quantity`. A method that gives a total is not also listed by group."""
+    found = []
+    for result in comparison:
+        groups = comparison.data.group_names if result.group is None else ()
+        own = [Entry(result, parse_name(name, groups), each) for name, each in result.estimates.items()]
+        if quantity is not None:
+            own = [entry for entry in own if entry.name.quantity == quantity]
+            own = [entry for entry in own if entry.name.group is None] or own
+        found += own
+    return found
+
+
+def quantities(comparison: Comparison) -> list[str]:
+    """What the methods estimate: the scenario's headline first, then the familiar ones."""
+    present = dict.fromkeys(entry.name.quantity for entry in entries(comparison))
+    return [name for name in dict.fromkeys([headline(comparison), *LABELS, *present]) if name in present]
+
+
+def headline(comparison: Comparison) -> str:
+    return SCENARIOS[comparison.data.scenario].headline
+
+
+def by_group(comparison: Comparison) -> dict[str, Comparison]:
+    """A comparison made per group, as a plain comparison for each; nothing if it was pooled."""
+    groups = dict.fromkeys(result.group for result in comparison if result.group is not None)
+    parts = comparison.data.split() if groups else {}
+    return {
+        group: replace(
+            comparison,
+            data=parts[group],
+            results=[replace(r, group=None) for r in comparison if r.group == group],
+        )
+        for group in groups
+    }
+
+
+def group_truth(truth: Truth | None, group: str) -> dict[str, float]:
+    names = {parse_name(name, [group]): value for name, value in (truth or {}).items()}
+    return {str(name._replace(group=None)): value for name, value in names.items() if name.group == group}

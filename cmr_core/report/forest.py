@@ -1,0 +1,124 @@
+"""The comparison's chart: every method on one axis, or over time where they estimate series."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from cmr_core.comparison import Comparison
+from cmr_core.quantities import quantity_label
+
+from .entries import Entry, Truth, entries, headline
+from .numbers import number, percent
+from .scale import clipped, robust_range
+from .series import series_chart
+from .vega import INK, MUTED, PALETTE, Chart, Spec, layer, layered, numeric, tooltip
+
+_MOST_ROWS = 60
+_TRUTH_COLOUR = PALETTE[2]
+
+
+def comparison_chart(
+    comparison: Comparison,
+    quantity: str | None = None,
+    truth: Truth | None = None,
+    pending: Sequence[str] = (),
+) -> Chart:
+    """`pending` labels the rows still being computed, so that the chart keeps its size."""
+    quantity = quantity or headline(comparison)
+    listed = entries(comparison, quantity)
+    positioned = {id(entry.result) for entry in listed if entry.name.position is not None}
+    if 2 * len(positioned) >= len({id(entry.result) for entry in listed}) > 0:
+        return series_chart(comparison, listed, truth)
+    grouped = any(entry.group is not None for entry in listed)
+    observed = None if grouped else comparison.data.fewest(quantity)
+    return _forest(listed, quantity_label(quantity), comparison.level, truth, observed, pending)
+
+
+def _forest(
+    listed: list[Entry],
+    title: str,
+    level: float,
+    truth: Truth | None,
+    observed: float | None,
+    pending: Sequence[str],
+) -> Chart:
+    listed, left_out = listed[:_MOST_ROWS], max(len(listed) - _MOST_ROWS, 0)
+    truths = [entry.truth(truth) for entry in listed]
+    low, high = robust_range([entry.estimate for entry in listed], filter(None, truths), observed)
+    rows = [
+        clipped(entry.estimate, low, high)
+        | {"label": _label(entry), "warned": bool(entry.result.warnings), "truth": true}
+        for entry, true in zip(listed, truths, strict=True)
+    ]
+    rows += [{"label": label, "shown": "…"} for label in pending]
+    for i, row in enumerate(rows):
+        # The number in front keeps rows with equal labels apart; the axis leaves it out.
+        row["row"] = f"{i:03}{row['label']}"
+    axis = {"labelExpr": "slice(datum.value, 3)", "labelFontSize": 14, "labelLimit": 230}
+    axis |= {"ticks": False, "domain": False, "grid": False, "labelOverlap": False, "maxExtent": 240}
+    y = {"field": "row", "type": "ordinal", "title": None, "axis": axis}
+    y["scale"] = {"domain": [row["row"] for row in rows]}
+    scale = {"domain": [low, high], "nice": False, "zero": False}
+
+    def x(field: str) -> Spec:
+        return numeric(field, f"{title}, with {percent(level)} interval", scale, tickCount=5, grid=True)
+
+    colour = {"condition": {"test": "datum.warned", "value": PALETTE[1]}, "value": PALETTE[0]}
+    shape = {"condition": {"test": "datum.warned", "value": "diamond"}, "value": "circle"}
+    shared = {"y": y, "color": colour, "tooltip": tooltip(label="Method", shown="Estimate", span="Interval")}
+    point = {"type": "point", "filled": True, "size": 110, "opacity": 1}
+    one_truth = truths[0] if len(set(truths)) == 1 else None
+
+    def having(field: str) -> list[dict[str, Any]]:
+        return [row for row in rows if row.get(field) is not None and row[field] is not False]
+
+    layers = [
+        *_reference("Observed", observed, MUTED, x("at"), (low, high), lift=one_truth is not None),
+        *_reference("Truth", one_truth, _TRUTH_COLOUR, x("at"), (low, high), lift=False),
+        layer(having("from"), {"type": "rule", "strokeWidth": 3}, x=x("from"), x2={"field": "to"}, **shared),
+        layer(having("value"), point, x=x("value"), shape=shape, **shared),
+        layer(having("off_low"), point | {"shape": "triangle-left"}, x=x("from"), **shared),
+        layer(having("off_high"), point | {"shape": "triangle-right"}, x=x("to"), **shared),
+        layer(
+            having("truth") if one_truth is None else [],
+            {"type": "tick", "color": _TRUTH_COLOUR, "thickness": 3, "size": 20},
+            x=x("truth"),
+            y=y,
+        ),
+        layer(
+            rows,
+            {"type": "text", "align": "left", "dx": 12, "fontSize": 14, "color": INK},
+            x={"value": "width"},
+            y=y,
+            text={"field": "shown"},
+        ),
+    ]
+    remarks = {
+        "An orange diamond has a warning.": having("warned"),
+        "An arrow runs off the axis.": having("off_low") or having("off_high"),
+        "A green tick is the truth.": one_truth is None and having("truth"),
+        f"{left_out:,} more rows are in the table.": left_out,
+    }
+    caption = " ".join(remark for remark, applies in remarks.items() if applies)
+    return Chart(title, layered(layers, (29 if len(rows) <= 13 else 22) * max(len(rows), 2)), caption)
+
+
+def _label(entry: Entry) -> str:
+    return entry.label if entry.name.position is None else f"{entry.label} [{entry.name.position}]"
+
+
+def _reference(
+    name: str, at: float | None, colour: str, x: Spec, axis: tuple[float, float], *, lift: bool
+) -> list[Spec]:
+    """A labelled vertical line; only the label, at the edge, when it lies off the axis."""
+    if at is None:
+        return []
+    low, high = axis
+    row = {"at": max(at, low), "text": f"{'← ' * (at < low)}{name} {number(at)}"}
+    share = (row["at"] - low) / (high - low)  # type: ignore[operator]
+    align = "left" if share < 0.2 else "right" if share > 0.8 else "center"
+    text = {"type": "text", "align": align, "dy": -8 - 15 * lift, "fontSize": 13, "color": colour}
+    rule = {"type": "rule", "color": colour, "strokeWidth": 2, "strokeDash": [5, 4], "yOffset": -15 * lift}
+    return [
+        layer([row] * (at >= low), rule, x=x, y={"value": 0}, y2={"value": "height"}),
+        layer([row], text, x=x, y={"value": 0}, text={"field": "text"}),
+    ]

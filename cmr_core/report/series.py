@@ -1,0 +1,92 @@
+"""Each method's estimates and intervals over time, with the true series where it is known."""
+
+from typing import Any
+
+from cmr_core.comparison import Comparison
+from cmr_core.quantities import parse_name, quantity_label
+from cmr_core.scenarios import SCENARIOS
+
+from .entries import Entry, Truth
+from .numbers import number, percent
+from .scale import clipped, robust_range
+from .vega import INK, Chart, Spec, colours, layer, layered, numeric, tooltip
+
+_HEIGHT = 310
+# The share of the gap between two occasions over which the methods are spread.
+_DODGE = 0.45
+
+
+def series_chart(comparison: Comparison, listed: list[Entry], truth: Truth | None) -> Chart:
+    """An estimate without an index is a constant, and is drawn at every position."""
+    quantity = listed[0].name.quantity
+    true_rows = _true_series(comparison, listed, truth)
+    positions = sorted({entry.name.position for entry in listed if entry.name.position is not None})
+    low, high = robust_range([entry.estimate for entry in listed], [row["value"] for row in true_rows])
+    labels = list(dict.fromkeys(entry.label for entry in listed))
+    rows = [
+        clipped(entry.estimate, low, high)
+        | {"label": entry.label, "position": position, "constant": entry.name.position is None}
+        | {"x": position + _DODGE * ((labels.index(entry.label) + 0.5) / len(labels) - 0.5)}
+        for entry in listed
+        for position in (positions if entry.name.position is None else [entry.name.position])
+    ]
+    places = [*positions, *(row["x"] for row in true_rows)]
+    across = {"domain": [min(places) - 0.5, max(places) + 0.5], "nice": False, "zero": False}
+    ticks = {"values": list(range(min(places), max(places) + 1))} if max(places) - min(places) < 30 else {}
+    x = numeric("x", SCENARIOS[comparison.data.scenario].position, across, tickMinStep=1, grid=False, **ticks)
+
+    def y(field: str) -> Spec:
+        return numeric(field, quantity_label(quantity), {"domain": [low, high], "nice": False, "zero": False})
+
+    hint = tooltip(label="Method", position="At", shown="Estimate", span="Interval")
+    shared = {"x": x, "color": colours(labels), "tooltip": hint}
+    point = {"type": "point", "filled": True, "size": 70, "opacity": 1}
+    off = {end: [row for row in rows if row[end]] for end in ("off_low", "off_high")}
+    true_line = {"type": "line", "color": INK, "strokeDash": [5, 4], "strokeWidth": 2}
+    layers = [
+        layer(true_rows, true_line, x=x, y=y("value"), detail={"field": "label"}),
+        layer(
+            true_rows,
+            point | {"color": INK, "shape": "cross", "size": 50},
+            x=x,
+            y=y("value"),
+            tooltip=tooltip(label="Series", shown="Value"),
+        ),
+        layer(
+            rows,
+            {"type": "line", "strokeWidth": 1.5, "opacity": 0.45},
+            y=y("value"),
+            x=x,
+            color=shared["color"],
+        ),
+        layer(rows, {"type": "rule", "strokeWidth": 2}, y=y("from"), y2={"field": "to"}, **shared),
+        layer(rows, point, y=y("value"), **shared),
+        layer(off["off_low"], point | {"shape": "triangle-down"}, y=y("from"), **shared),
+        layer(off["off_high"], point | {"shape": "triangle-up"}, y=y("to"), **shared),
+    ]
+    remarks = {
+        f"Bars are {percent(comparison.level)} intervals.": True,
+        "The dashed line is the truth.": true_rows,
+        "A level series is one constant, fitted to all occasions.": any(row["constant"] for row in rows),
+        "An arrow runs off the axis.": any(off.values()),
+    }
+    caption = " ".join(remark for remark, applies in remarks.items() if applies)
+    return Chart(quantity_label(quantity), layered(layers, _HEIGHT), caption)
+
+
+def _true_series(comparison: Comparison, listed: list[Entry], truth: Truth | None) -> list[dict[str, Any]]:
+    """The truth for the groups that the methods estimate or, failing that, for whichever it has."""
+    positions = sorted({entry.name.position for entry in listed if entry.name.position is not None})
+    series: dict[str | None, dict[int | None, float]] = {}
+    for key, value in (truth or {}).items():
+        name = parse_name(key, comparison.data.group_names)
+        if name.quantity == listed[0].name.quantity:
+            series.setdefault(name.group, {})[name.position] = value
+    estimated = {entry.group for entry in listed}
+    rows = []
+    for group in [group for group in series if group in estimated] or series:
+        values = {i: x for i, x in series[group].items() if i is not None}
+        label = "Truth" if group is None else f"Truth · {group}"
+        for position, value in (values or dict.fromkeys(positions, series[group][None])).items():
+            rows.append({"x": position, "value": value, "label": label, "shown": number(value)})
+    return rows

@@ -1,0 +1,73 @@
+"""Drawing charts, tables and text, so that what a user wrote stays text."""
+
+import re
+from html import escape
+
+import streamlit as st
+
+from cmr_core.details import Detail, Draws, Table
+from cmr_core.report.charts import PLOT_HEIGHT, Chart, chart_of
+from cmr_core.report.draws import histogram_plot, trace_plot
+from cmr_core.report.tables import cell, table_html
+
+# Longer tables scroll and sort in a grid; shorter ones wrap their text and show every row.
+_MOST_ROWS_PRINTED = 30
+_WORD_JOINER = "\u2060"
+
+
+def literal(text: object) -> str:
+    """`text` for an element that renders Markdown: no emphasis, links, images, maths or emoji codes."""
+    flat = " ".join(str(text).split())
+    # Links, directives and arrows are found after unescaping, so those are broken up invisibly.
+    flat = re.sub(
+        r"(:(?=\S)|@|(?<=www)(?=\.)|-(?=[->])|<(?=[-=])|[>~](?==))", rf"\1{_WORD_JOINER}", flat, flags=re.I
+    )
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", flat)
+
+
+def show(figure: Detail | Chart, *, title: bool = True, height: int = PLOT_HEIGHT) -> None:
+    if isinstance(figure, Draws):
+        _show_draws(figure)
+        return
+    if title and figure.title:
+        st.html(f'<p class="cmr-title">{escape(figure.title)}</p>')
+    if isinstance(figure, Table):
+        _show_table(figure)
+    else:
+        chart = figure if isinstance(figure, Chart) else chart_of(figure, height)
+        st.vega_lite_chart(chart.spec, width="stretch", alt=chart.title or None)
+    if figure.caption:
+        st.caption(literal(figure.caption))
+
+
+def _show_table(table: Table) -> None:
+    if len(next(iter(table.columns.values()), ())) <= _MOST_ROWS_PRINTED:
+        st.html(table_html(table))
+        return
+    import pandas as pd
+
+    frame = pd.DataFrame({heading: list(values) for heading, values in table.columns.items()})
+    for heading in frame.select_dtypes("object", exclude="str"):
+        frame[heading] = frame[heading].map(cell)
+    for heading in frame.select_dtypes("float"):
+        # Rounded as elsewhere, but still numbers, so that the columns sort.
+        frame[heading] = frame[heading].map(lambda x: round(x, 0) if abs(x) >= 100 else float(f"{x:.3g}"))
+    formats = {
+        str(name): st.column_config.NumberColumn(format="localized") for name in frame.select_dtypes("number")
+    }
+    st.dataframe(frame, hide_index=True, column_config=formats)
+
+
+def _show_draws(draws: Draws) -> None:
+    names = list(draws.values)
+    name = st.selectbox("Draws of", names, width=260) if len(names) > 1 else names[0]
+    left, right = st.columns(2)
+    with left:
+        show(trace_plot(name, draws.values[name], draws.thin))
+    with right:
+        show(histogram_plot(name, draws.values[name]))
+
+
+def page_heading(title: str, question: str) -> None:
+    """A title and a line beside it, low enough to leave a projector room for the result."""
+    st.html(f'<div class="cmr-heading"><h1>{escape(title)}</h1><p>{escape(question)}</p></div>')

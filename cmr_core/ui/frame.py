@@ -1,0 +1,132 @@
+"""The frame that every scenario page shares: data, comparison, detail and export."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from cmr_core.data import Data
+from cmr_core.quantities import quantity_label
+from cmr_core.report.agreement import agreement
+from cmr_core.report.entries import entries, quantities
+from cmr_core.report.forest import comparison_chart
+from cmr_core.report.numbers import number
+from cmr_core.report.pictures import picture_of
+from cmr_core.report.tables import comparison_table, remarks_html, table_html
+from cmr_core.scenarios import SCENARIOS
+
+from .draw import literal, page_heading, show
+from .jobs import await_jobs
+from .method_detail import method_panel
+from .method_settings import run_methods
+from .settings import Settings
+from .source import choose_data
+from .view import View
+
+Panel = Callable[[View], None]
+_PICTURE_HEIGHT = 170
+
+
+def scenario_page(
+    scenario: str,
+    *,
+    views: Mapping[str, Panel] | None = None,
+    notice: Panel | None = None,
+    adjust: Callable[[Any], Data] | None = None,
+) -> None:
+    """`views` are further tabs, `notice` is drawn under the chart, and `adjust` beside the data."""
+    page_heading(SCENARIOS[scenario].title, SCENARIOS[scenario].question)
+    settings = Settings.of(scenario)
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        chosen = choose_data(scenario, settings)
+        if chosen is not None:
+            chosen = replace(chosen, data=adjust(chosen.data)) if adjust else chosen
+            with st.container():
+                _describe(chosen.data)
+            view, jobs = run_methods(chosen, settings)
+    if chosen is None:
+        right.info("The methods appear here, side by side, once there are data to compare them on.")
+    else:
+        with right:
+            quantity = _choose_quantity(view)
+            with st.container():
+                _compare(view, quantity, notice)
+            with st.container():
+                if jobs:
+                    labels = ", ".join(dict.fromkeys(task.label for task in view.pending))
+                    await_jobs(jobs, f"Still running: {labels}")
+        _tabs(view, quantity, views or {})
+    settings.publish()
+
+
+def _describe(data: Data) -> None:
+    if data.notes:
+        st.caption("  \n".join(map(literal, data.notes)))
+    if data.observed:
+        show(picture_of(data), title=False, height=_PICTURE_HEIGHT)
+    if not data.notes and data.scenario != "two-sample":
+        st.caption(" · ".join(f"{name.capitalize()} {number(x)}" for name, x in data.summary().items()))
+
+
+def _choose_quantity(view: View) -> str:
+    """Offers what at least two rows estimate, and the headline."""
+    headline, settings = SCENARIOS[view.scenario].headline, view.settings
+    offered = [
+        q for q in quantities(view.comparison) if q == headline or len(entries(view.comparison, q)) > 1
+    ]
+    wanted = settings.values.get("quantity", headline)
+    key = f"{view.scenario}:quantity"
+    st.session_state[key] = quantity = wanted if wanted in offered else next(iter(offered), headline)
+    common: dict[str, Any] = {"format_func": quantity_label, "key": key, "label_visibility": "collapsed"}
+    common["on_change"] = lambda: settings.set("quantity", st.session_state[key], headline)
+    with st.container():
+        if sum(len(quantity_label(each)) + 6 for each in offered) > 100:
+            st.selectbox("Quantity", offered, **common)
+        elif len(offered) > 1:
+            st.segmented_control("Quantity", offered, required=True, **common)
+    return quantity
+
+
+def _compare(view: View, quantity: str, notice: Panel | None) -> None:
+    for group, part in (view.groups() or {"": view}).items():
+        headline = quantity == SCENARIOS[view.scenario].headline
+        pending = [task.label for task in part.pending] if headline else []
+        if entries(part.comparison, quantity):
+            chart = comparison_chart(part.comparison, quantity, part.truth, pending)
+            show(replace(chart, title=group or chart.title), title=bool(group))
+        if part.comparison or not part.pending:
+            st.markdown(literal(agreement(part.comparison, quantity, part.truth)))
+        if notice and not group:
+            notice(part)
+
+
+def _tabs(view: View, quantity: str, views: Mapping[str, Panel]) -> None:
+    def table(view: View) -> None:
+        st.html(table_html(comparison_table(view.comparison, quantity)) + remarks_html(view.comparison))
+
+    per_group = {**views, "Each method": method_panel, "Test on data like mine": _like_mine}
+    panels = {"Table": table, **per_group, "Export": _export}
+    tabs = st.tabs(list(panels), key=f"{view.scenario}:tab", on_change="rerun")
+    for tab, (title, panel) in zip(tabs, panels.items(), strict=True):
+        if tab.open:
+            with tab:
+                if title in per_group and (groups := view.groups()):
+                    panel(
+                        groups[st.selectbox("Group", list(groups), key=f"{view.scenario}:group", width=420)]
+                    )
+                else:
+                    panel(view)
+
+
+def _like_mine(view: View) -> None:
+    from .like_mine import like_mine_panel
+
+    like_mine_panel(view)
+
+
+def _export(view: View) -> None:
+    from .export import export_panel
+
+    export_panel(view)

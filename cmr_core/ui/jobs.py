@@ -1,0 +1,79 @@
+"""Slow work behind a progress bar, while the rest of the page stays live."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import streamlit as st
+
+from cmr_core.method import Progress
+
+from .cache import versioned
+from .draw import literal
+from .pool import POOL, Job, Work
+
+T = TypeVar("T")
+_POLL_SECONDS = 0.5
+
+
+@dataclass(eq=False)
+class _Session:
+    """The jobs that a session waits for, and those that it asked for in this run."""
+
+    jobs: dict[Hashable, Job] = field(default_factory=dict)
+    asked: set[Hashable] = field(default_factory=set)
+
+
+def _session() -> _Session:
+    return st.session_state.setdefault("background jobs", _Session())
+
+
+@contextmanager
+def page_run() -> Iterator[None]:
+    """Around a page: lets go of the jobs that it no longer asks for."""
+    session = _session()
+    session.asked.clear()
+    with POOL.page_running():
+        yield
+        for key in session.jobs.keys() - session.asked:
+            POOL.release(session.jobs.pop(key), id(session))
+
+
+def request(key: Hashable, work: Work) -> Job:
+    """Start `work(progress)` unless it is done or under way. It must not return None or call Streamlit."""
+    session, key = _session(), versioned(key)
+    job = session.jobs.get(key)
+    # A finished job stays with its session, in case the shared cache drops it first.
+    if job is None or job.value is job.error is None:
+        session.jobs[key] = job = POOL.request(key, work, id(session))
+    session.asked.add(key)
+    if job.error is not None:
+        raise job.error
+    return job
+
+
+def await_jobs(jobs: Sequence[Job], label: str) -> None:
+    """A progress bar that reruns the page when one of the unfinished `jobs` ends."""
+    drawn = False
+
+    @st.fragment(run_every=_POLL_SECONDS)
+    def poll() -> None:
+        nonlocal drawn
+        # Rerunning from the page's own run would cut that run short.
+        if drawn and any(job.done for job in jobs):
+            st.rerun()
+        drawn = True
+        for job in jobs:
+            POOL.watch(job, id(_session()))
+        st.progress(sum(job.share for job in jobs) / len(jobs), literal(label))
+
+    poll()
+
+
+def in_background(key: Hashable, work: Callable[[Progress], T], label: str) -> T | None:
+    """The value of `work(progress)`, or None and a progress bar until there is one. Its errors are raised here."""
+    job = request(key, work)
+    if (value := job.value) is None:
+        await_jobs([job], label)
+    return value

@@ -1,0 +1,65 @@
+"""One method up close: assumptions, the formula with this data's numbers, and diagnostics."""
+
+import streamlit as st
+
+from cmr_core.details import Draws, Table
+from cmr_core.method import Estimator
+from cmr_core.quantities import fit_label
+from cmr_core.registry import registry
+from cmr_core.report.numbers import percent, span
+from cmr_core.report.tables import cell, interval_name
+from cmr_core.result import Result
+
+from .draw import literal, show
+from .view import View
+
+
+def method_panel(view: View) -> None:
+    results = {result.label: result for result in view.comparison}
+    labels = list(dict.fromkeys([*results, *(task.label for task in view.pending)]))
+    label = st.selectbox("Method", labels, key=f"{view.scenario}:detailed", width=420)
+    if label not in results:
+        st.caption("It is still running." if label else "No method is chosen.")
+        return
+    result = results[label]
+    about, numbers = st.columns(2, gap="large")
+    with about:
+        describe_method(registry().estimators[result.method])
+    with numbers:
+        _numbers(result, view.level)
+    for detail in result.details:
+        if not isinstance(detail, Draws) or detail is result.detail(Draws):
+            show(detail)
+
+
+def describe_method(estimator: Estimator) -> None:
+    st.markdown(literal(estimator.description))
+    if estimator.formula:
+        st.latex(estimator.formula)
+    if estimator.assumptions:
+        st.markdown("**Assumes**\n" + "".join(f"\n- {literal(each)}" for each in estimator.assumptions))
+    for heading, text in (("Source", estimator.citation), ("Checked against", estimator.checked_against)):
+        if text:
+            st.caption(f"**{heading}:** {literal(text)}")
+
+
+def _numbers(result: Result, level: float) -> None:
+    if result.status != "ok":
+        (st.info if result.status == "declined" else st.error)(literal(result.message))
+        return
+    if result.working:
+        st.latex(result.working)
+    for warning in result.warnings:
+        st.warning(literal(warning))
+    if estimates := list(result.estimates.values()):
+        columns = {
+            "Estimate": [estimate.value for estimate in estimates],
+            "SE": [estimate.se for estimate in estimates],
+            f"{percent(level)} interval": [span(estimate.lower, estimate.upper) for estimate in estimates],
+            "Type": [interval_name(estimate.interval) for estimate in estimates],
+        }
+        show(Table("", {"Quantity": list(result.estimates), **columns}))
+    if result.fit:
+        # R-hat is read in its third decimal.
+        shown = {name: f"{x:.3f}" if name == "rhat" and x else cell(x) for name, x in result.fit.items()}
+        st.caption(literal(" · ".join(f"{fit_label(name)} {text}" for name, text in shown.items() if text)))

@@ -1,0 +1,20 @@
+"""The script that Streamlit runs for every page."""
+
+import sys
+
+import streamlit as st
+
+from cmr_core.paths import APP_ROOT
+from cmr_core.ui.jobs import page_run
+from cmr_core.ui.site import STYLE, sections
+
+# Pages import their parts as pages._parts.
+if str(APP_ROOT) not in sys.path:
+    sys.path.append(str(APP_ROOT))
+
+st.set_page_config(page_icon="🐟", layout="wide")
+page = st.navigation(sections(), position="top")
+st.set_page_config(page_title=f"{page.title} · Recapture Lab")
+st.html(f"<style>{STYLE}</style>")
+with page_run():
+    page.run()

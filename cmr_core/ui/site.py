@@ -1,0 +1,40 @@
+"""The dashboard's pages and its few style rules."""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from cmr_core.paths import APP_ROOT
+from cmr_core.report.tables import STYLE as TABLE_STYLE
+from cmr_core.scenarios import SCENARIOS
+
+STYLE = f"""{TABLE_STYLE}
+[data-testid="stMainBlockContainer"] {{padding: 4.2rem clamp(1rem, 3.5vw, 4rem) 4rem; max-width: 100rem}}
+.cmr-heading {{display: flex; flex-wrap: wrap; align-items: baseline; column-gap: 1rem}}
+.cmr-heading h1 {{font-size: 1.8rem; margin: 0; padding: 0}}
+.cmr-heading p {{font-size: 1.05rem; margin: 0; opacity: .8}}
+.cmr-title {{font-weight: 600; margin: 0 0 -.6rem}}
+.katex-display {{overflow: auto hidden; padding: .3em 0}}
+"""
+_TITLES = {id: scenario.title for id, scenario in SCENARIOS.items()} | {
+    "home": "Recapture Lab",
+    "classroom": "Classroom",
+    "planner": "Planner",
+    "simulation-lab": "Simulation lab",
+    "samplers": "Samplers",
+    "plugins": "Plugins",
+}
+_SECTIONS = {
+    "": ["home", "classroom", "planner", "simulation-lab", "samplers", "plugins"],
+    "Estimate from data": list(SCENARIOS),
+}
+
+
+def page(id: str) -> StreamlitPage:
+    """The page whose URL path is `id`."""
+    script = APP_ROOT / "pages" / f"{id.replace('-', '_')}.py"
+    return st.Page(script, title=_TITLES[id], url_path=id, default=id == "home")
+
+
+def sections() -> dict[str, list[StreamlitPage]]:
+    exists = lambda id: (APP_ROOT / "pages" / f"{id.replace('-', '_')}.py").exists()  # TEMPORARY
+    return {title: [page(id) for id in ids if exists(id)] for title, ids in _SECTIONS.items()}

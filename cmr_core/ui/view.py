@@ -1,0 +1,82 @@
+"""What a scenario page's own tabs get to draw from."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cmr_core.comparison import Comparison, MethodOptions
+from cmr_core.data import Data
+from cmr_core.report.entries import by_group, group_truth
+from cmr_core.result import Result
+from cmr_core.run import Task, find_estimator
+
+from .cache import cached
+from .jobs import in_background
+from .settings import Settings
+
+
+def task_key(task: Task) -> Hashable:
+    options = tuple(sorted(task.options.items()))
+    return task.estimator.id, task.data.fingerprint(), options, task.level, task.seed, task.group
+
+
+@dataclass(frozen=True)
+class View:
+    comparison: Comparison
+    """The results so far."""
+    pending: Sequence[Task]
+    truth: Mapping[str, float]
+    options: MethodOptions
+    """What the example or the user set, by method id."""
+    settings: Settings
+
+    @property
+    def data(self) -> Data:
+        return self.comparison.data
+
+    @property
+    def scenario(self) -> str:
+        return self.data.scenario
+
+    @property
+    def level(self) -> float:
+        return self.comparison.level
+
+    @property
+    def seed(self) -> int:
+        return self.comparison.seed
+
+    def result(self, method: str) -> Result | None:
+        """The method's result with the page's options, shown or not; None while it runs."""
+        if (shown := self.comparison.get(method)) or any(
+            task.estimator.id == method for task in self.pending
+        ):
+            return shown
+        task = self._task(method, self.data, self.options.get(method, {}))
+        if task.slow:
+            return in_background(task_key(task), task.run, f"Running {task.label}…")
+        return cached(task_key(task), task.run)
+
+    def estimate(self, method: str, data: Data | None = None, **options: Any) -> Result:
+        """A cached result with these options alone, on the page's data unless others are given."""
+        task = self._task(method, self.data if data is None else data, options)
+        return cached(task_key(task), task.run)
+
+    def set_option(self, method: str, name: str, value: Any) -> None:
+        """For a widget's `on_change`."""
+        self.settings.set(f"{method}.{name}", value)
+
+    def groups(self) -> dict[str, "View"]:
+        """A view of each group, where the comparison was made per group."""
+        return {
+            group: replace(
+                self,
+                comparison=part,
+                pending=[task for task in self.pending if task.group == group],
+                truth=group_truth(self.truth, group),
+            )
+            for group, part in by_group(self.comparison).items()
+        }
+
+    def _task(self, method: str, data: Data, options: Mapping[str, Any]) -> Task:
+        return Task(find_estimator(data, method), data, options, self.level, self.seed)

@@ -1,0 +1,71 @@
+"""What the benchmarks share. Each bench_NAME.py has `measure()`, which yields `Ratio`s."""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+
+class PeerMissing(Exception):
+    """Names the peer and how to install it."""
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """`ours` and `peer` are measured in the same run, in the same `unit`.
+
+    With `times_better`, the ratio must reach it: peer / ours for a cost, ours / peer for a `rate`.
+    With `at_most`, ours / peer must stay within it. With neither, the figures are only recorded.
+    """
+
+    name: str
+    ours: float
+    peer: float
+    unit: str
+    peer_name: str
+    times_better: float | None = None
+    at_most: float | None = None
+    rate: bool = False
+
+    @property
+    def ratio(self):
+        return self.peer / self.ours if self.times_better and not self.rate else self.ours / self.peer
+
+    @property
+    def met(self):
+        return (self.times_better or 0) <= self.ratio <= (self.at_most or float("inf"))
+
+    @property
+    def target(self):
+        return (
+            f"≥ {self.times_better:g}" if self.times_better else f"≤ {self.at_most:g}" if self.at_most else ""
+        )
+
+
+def cpu_seconds(work, repeats=3):
+    """The least CPU time that `work()` takes, over all threads."""
+    times = []
+    for _ in range(repeats):
+        begun = time.process_time()
+        work()
+        times.append(time.process_time() - begun)
+    return min(times)
+
+
+def rscript(code, *arguments, packages=(), install="apt install r-base-core"):
+    """What the R `code` prints, as numbers."""
+    check = "".join(f"library({package});" for package in packages) + "1"
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", check], capture_output=True).returncode
+    ):
+        raise PeerMissing(f"{' and '.join(packages) or 'R'} ({install})")
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder, "peer.R")
+        script.write_text(code)
+        done = subprocess.run(["Rscript", script, *map(str, arguments)], capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    return [float(word) for word in done.stdout.split()]

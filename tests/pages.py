@@ -1,0 +1,59 @@
+"""Driving pages without a browser."""
+
+import html
+import json
+import re
+import time
+
+from streamlit.testing.v1 import AppTest
+
+from cmr_core.paths import APP_ROOT
+
+_SCRIPT = """
+from cmr_core.ui.jobs import page_run
+import runpy
+with page_run():
+    runpy.run_path({path!r})
+"""
+
+
+def open_page(id, tab=None, state=None, **query):
+    """The page after one run, with `query` as its URL's parameters."""
+    app = AppTest.from_string(_SCRIPT.format(path=str(APP_ROOT / "pages" / f"{id.replace('-', '_')}.py")))
+    app.default_timeout = 120
+    app.query_params.update({name: str(value) for name, value in query.items()})
+    for key, value in ((state or {}) | ({f"{id}:tab": tab} if tab else {})).items():
+        app.session_state[key] = value
+    return rerun(app)
+
+
+def rerun(app):
+    """Runs again on the same tab, which AppTest alone would forget, and finds no exception."""
+    tabs = {key: value for key, value in app.session_state.filtered_state.items() if key.endswith(":tab")}
+    for key, value in tabs.items():
+        app.session_state[key] = value
+    app.run()
+    assert not app.exception, app.exception[0].stack_trace
+    return app
+
+
+def finish(app):
+    """Reruns until the slow methods have arrived."""
+    deadline = time.monotonic() + 300
+    while app.get("progress"):
+        assert time.monotonic() < deadline, "A progress bar never ended."
+        time.sleep(0.3)
+        rerun(app)
+    return app
+
+
+def text_of(app):
+    """Everything written on the page, tables included, as a reader sees it."""
+    tables = [html.unescape(re.sub(r"<[^>]+>", " ", each.proto.body)) for each in app.get("html")]
+    kinds = app.markdown, app.caption, app.info, app.success, app.warning, app.error
+    prose = [re.sub(r"\\(\W|_)|\u2060", lambda m: m[1] or "", each.value) for kind in kinds for each in kind]
+    return " ".join(" ".join([*prose, *tables]).split())
+
+
+def charts_of(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("vega_lite_chart")]
