@@ -1,0 +1,113 @@
+"""The report: one HTML file with no script and no link, so that it opens offline and prints."""
+
+import platform
+from collections.abc import Iterator
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+
+import cmr_core
+from cmr_core.comparison import Comparison
+from cmr_core.data import Data
+from cmr_core.details import Table
+from cmr_core.report.agreement import agreement
+from cmr_core.report.entries import Truth, by_group, entries, group_truth, headline, quantities
+from cmr_core.report.numbers import counted, percent
+from cmr_core.report.pictures import picture_of
+from cmr_core.report.tables import STYLE, cell, comparison_table, remarks_html
+from cmr_core.scenarios import find_scenario
+
+from .figures import quantity_charts
+from .markup import Figures, Html, bullets, table, tag
+from .method_notes import method_notes, plugin_origins
+
+_HEAD = (
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    '<meta http-equiv="Content-Security-Policy" '
+    "content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">"
+    '<link rel="icon" href="data:,">'
+)
+_MOST_ROWS = 1000
+
+
+def html_report(comparison: Comparison, truth: Truth | None = None) -> str:
+    """`truth` is drawn beside the estimates where it is known, keyed like them: `{"N": 210}`."""
+    scenario = find_scenario(comparison.data.scenario)
+    figures = Figures()
+    body = [
+        tag(
+            "header",
+            tag("p", "Recapture Lab report", style="brand"),
+            tag("h1", scenario.title),
+            tag("p", scenario.question),
+        ),
+        _section("Data", *_data(comparison.data, figures)),
+        _section("Results", *_results(comparison, truth, figures)),
+        _section("Other estimates", *_other_estimates(comparison, truth, figures)),
+        _section("Methods and their assumptions", *method_notes(comparison, figures)),
+        _section("How this was made", *_provenance(comparison, figures)),
+    ]
+    style = STYLE + Path(__file__).with_name("report.css").read_text("utf-8")
+    head = tag(
+        "head", Html(_HEAD), tag("title", f"{scenario.title} · Recapture Lab"), tag("style", Html(style))
+    )
+    page = tag("body", tag("main", Html("\n".join(body))))
+    return f'<!doctype html>\n<html lang="en">\n{head}\n{page}\n</html>\n'
+
+
+def _section(title: str, *content: Html) -> Html:
+    return tag("section", tag("h2", title), *content) if any(content) else Html()
+
+
+def _data(data: Data, figures: Figures) -> Iterator[Html]:
+    names = {"lists": {"occasions": "lists"}, "counts": {"observed": "sites"}}.get(data.scenario, {})
+    facts = [
+        tag("div", tag("dt", names.get(name, name).capitalize()), tag("dd", cell(value)))
+        for name, value in data.summary().items()
+    ]
+    yield tag("dl", *facts, style="facts")
+    yield bullets(data.notes, style="quiet")
+    if data.observed:
+        yield figures.draw(picture_of(data))
+
+
+def _results(comparison: Comparison, truth: Truth | None, figures: Figures) -> Iterator[Html]:
+    quantity = next(iter(quantities(comparison)), headline(comparison))
+    groups = by_group(comparison)
+    for group, part in (groups or {"": comparison}).items():
+        known = group_truth(truth, group) if groups else truth
+        yield tag("h3", group)
+        yield tag("p", agreement(part, quantity, known), style="verdict")
+        yield from map(figures.draw, quantity_charts(part, quantity, known))
+        yield table(comparison_table(part, quantity), _MOST_ROWS)
+        if remarks := remarks_html(part):
+            yield tag("aside", tag("h4", "Warnings and reasons"), Html(remarks))
+
+
+def _other_estimates(comparison: Comparison, truth: Truth | None, figures: Figures) -> Iterator[Html]:
+    for quantity in quantities(comparison)[1:]:
+        listed = entries(comparison, quantity)
+        if len({entry.result.label for entry in listed}) > 1:
+            yield from map(figures.draw, quantity_charts(comparison, quantity, truth))
+    if len(quantities(comparison)) > 1:
+        answered = [result for result in comparison if result.estimates]
+        everything = comparison_table(Comparison(comparison.data, answered, comparison.level))
+        # The notes are numbered under the results, where they are listed.
+        columns = {heading: cells for heading, cells in everything.columns.items() if heading != "Note"}
+        yield tag("h4", "Every estimate")
+        yield table(Table(everything.title, columns), _MOST_ROWS)
+
+
+def _provenance(comparison: Comparison, figures: Figures) -> Iterator[Html]:
+    libraries = [f"{name} {version(name.lower())}" for name in ("NumPy", "SciPy", "arviz-stats")]
+    software = [f"Recapture Lab {cmr_core.__version__}", f"Python {platform.python_version()}", *libraries]
+    facts = {
+        "Date": date.today().isoformat(),
+        "Intervals": percent(comparison.level),
+        "Seed": str(comparison.seed),
+        "Versions": ", ".join(software),
+        "Plugins": "; ".join(plugin_origins(comparison)),
+        "Left out": f"{counted(figures.left_out, 'further chart')}." if figures.left_out else "",
+    }
+    rows = [part for name, text in facts.items() if text for part in (tag("dt", name), tag("dd", text))]
+    yield tag("dl", *rows, style="record")

@@ -1,0 +1,44 @@
+"""Every chart, table and set of draws that a comparison holds."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cmr_core.comparison import Comparison
+from cmr_core.details import Detail
+from cmr_core.quantities import quantity_label
+from cmr_core.report.charts import Chart
+from cmr_core.report.entries import Truth, by_group, entries, group_truth, quantities
+from cmr_core.report.forest import comparison_chart
+from cmr_core.report.pictures import picture_of
+
+Figure = Chart | Detail
+
+
+def quantity_charts(comparison: Comparison, quantity: str, truth: Truth | None) -> Iterator[Chart]:
+    """One chart, or one for each group of a comparison made per group."""
+    groups = by_group(comparison)
+    for group, part in (groups or {"": comparison}).items():
+        if entries(part, quantity):
+            chart = comparison_chart(part, quantity, group_truth(truth, group) if groups else truth)
+            yield replace(chart, title=_joined(quantity_label(quantity), group))
+
+
+def named_figures(comparison: Comparison, truth: Truth | None) -> dict[str, Figure]:
+    """The comparison's charts, the picture of the data, then each method's details."""
+    named: list[tuple[str, Figure]] = [
+        (f"Comparison: {chart.title}", chart)
+        for quantity in quantities(comparison)
+        for chart in quantity_charts(comparison, quantity, truth)
+    ]
+    if comparison.data.observed:
+        named.append(("Picture of the data", picture_of(comparison.data)))
+    for result in comparison:
+        named += [(f"{_joined(result.label, result.group)}: {each.title}", each) for each in result.details]
+    figures: dict[str, Figure] = {}
+    for name, figure in named:
+        figures[f"{name} ({len(figures) + 1})" if name in figures else name] = figure
+    return figures
+
+
+def _joined(title: str, group: str | None) -> str:
+    return f"{title} · {group}" if group else title

@@ -1,0 +1,53 @@
+"""Charts as SVG and PNG, drawn in this process without a browser or the network."""
+
+import re
+import textwrap
+from typing import Any
+
+from cmr_core.details import Heatmap, Plot
+from cmr_core.report.charts import Chart, chart_of
+
+WIDTH = 720
+_PIXELS_PER_UNIT = 2.5
+_CAPTION_CHARACTERS = 110
+# A control character in a label aborts the renderer, and the whole process with it.
+_UNDRAWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_EMOJI = re.compile(r"[\U00010000-\U0010ffff]")
+
+
+def chart_svg(figure: Chart | Plot | Heatmap, *, titled: bool = True) -> str:
+    """On a white ground, under its title and caption if `titled`."""
+    # Imported on first use: it starts a JavaScript engine.
+    import vl_convert
+
+    chart = figure if isinstance(figure, Chart) else chart_of(figure)
+    spec = {"width": WIDTH, **chart.spec, "background": "white", "padding": 12 if titled else 4}
+    if spec["width"] == "container":
+        spec["width"] = WIDTH
+    if titled:
+        caption = textwrap.wrap(chart.caption, _CAPTION_CHARACTERS)
+        heading = {"anchor": "start", "frame": "bounds", "fontSize": 16, "offset": 12, "limit": WIDTH - 24}
+        spec["title"] = heading | {"text": chart.title} | ({"subtitle": caption} if caption else {})
+    # Descriptions of each mark would double the size, and fail on a title with a line break.
+    spec["config"] = spec.get("config", {}) | {"aria": False}
+    spec = _spelt_out(spec, _UNDRAWABLE)
+    try:
+        return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    except ValueError:
+        # Shortening a long label fails when the cut falls inside an emoji.
+        return vl_convert.vegalite_to_svg(_spelt_out(spec, _EMOJI), allowed_base_urls=[])
+
+
+def chart_png(figure: Chart | Plot | Heatmap) -> bytes:
+    """Sharp enough to print at the width of a page."""
+    import vl_convert
+
+    return vl_convert.svg_to_png(chart_svg(figure), scale=_PIXELS_PER_UNIT)
+
+
+def _spelt_out(part: Any, characters: re.Pattern[str]) -> Any:
+    if isinstance(part, str):
+        return characters.sub(lambda found: f"U+{ord(found[0]):04X}", part)
+    if isinstance(part, dict):
+        return {key: _spelt_out(value, characters) for key, value in part.items()}
+    return [_spelt_out(item, characters) for item in part] if isinstance(part, list | tuple) else part

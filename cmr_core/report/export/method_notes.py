@@ -1,0 +1,110 @@
+"""The report's account of each method: assumptions, options, fit, citation and details."""
+
+from collections.abc import Iterator, Sequence
+
+from cmr_core.comparison import Comparison
+from cmr_core.details import Draws
+from cmr_core.discovery import BUILT_IN
+from cmr_core.method import Declaration, Estimator
+from cmr_core.quantities import fit_label
+from cmr_core.registry import registry
+from cmr_core.report.tables import cell
+from cmr_core.result import Result
+from cmr_core.run import method_options
+
+from .markup import Figures, Html, bullets, tag
+
+
+def method_notes(comparison: Comparison, figures: Figures) -> Iterator[Html]:
+    """For the methods that answered. What they all assume is said once."""
+    answered = _by_estimator([result for result in comparison if result.status == "ok"])
+    lists = [estimator.assumptions for estimator in answered]
+    shared = [each for each in lists[0] if all(each in other for other in lists)] if len(lists) > 1 else []
+    if shared:
+        yield tag("aside", tag("h4", "All of them assume"), bullets(shared), style="plain")
+    for estimator, results in answered.items():
+        samplers = [registry().samplers[id] for id in _sampler_ids(results)]
+        citations = dict.fromkeys(filter(None, (each.citation for each in (estimator, *samplers))))
+        yield tag(
+            "article",
+            tag("h3", estimator.label),
+            tag("p", estimator.description),
+            bullets(each for each in estimator.assumptions if each not in shared),
+            _line("Options", _options(estimator, results[0])),
+            *(_line(_fit_heading(result, len(results)), _fit(result)) for result in results),
+            _line("Source", " ".join(citations)),
+            _line("Checked against", estimator.checked_against),
+            _details(results, figures),
+        )
+
+
+def plugin_origins(comparison: Comparison) -> list[str]:
+    """The package or file name of each method that is not built in."""
+    found = registry()
+    used: list[Declaration] = [*_by_estimator(comparison.results)]
+    used += [found.samplers[id] for id in _sampler_ids(comparison.results)]
+    sources = [found.sources[item] for item in used]
+    foreign = [source for source in sources if not (source.path and source.path.is_relative_to(BUILT_IN))]
+    return list(dict.fromkeys(source.path.name if source.path else source.origin for source in foreign))
+
+
+def _by_estimator(results: Sequence[Result]) -> dict[Estimator, list[Result]]:
+    grouped: dict[Estimator, list[Result]] = {}
+    for result in results:
+        if estimator := registry().estimators.get(result.method):
+            grouped.setdefault(estimator, []).append(result)
+    return grouped
+
+
+def _sampler_ids(results: Sequence[Result]) -> list[str]:
+    used = {result.fit.get("sampler") for result in results}
+    return [id for id in registry().samplers if id in used]
+
+
+def _line(heading: str, text: str) -> Html:
+    return tag("p", tag("b", f"{heading}: "), text, style="quiet") if text else Html()
+
+
+def _options(estimator: Estimator, result: Result) -> str:
+    """The method's own options, defaults included, and the samplers' where they were set."""
+    settings = []
+    for option in method_options(estimator):
+        if option.name != "sampler" and (option in estimator.options or option.name in result.options):
+            value = result.options.get(option.name, option.default)
+            text = (
+                "automatic"
+                if value is None
+                else option.choice_label(value)
+                if option.choices
+                else _exact(value)
+            )
+            settings.append(f"{option.label} = {text}")
+    return " · ".join(settings)
+
+
+def _exact(value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_exact, value)) or "none"
+    return cell(value) if isinstance(value, bool | str) else f"{value:,.12g}"
+
+
+def _fit_heading(result: Result, rows: int) -> str:
+    return " · ".join(filter(None, [result.label, result.group])) if rows > 1 else "Fit"
+
+
+def _fit(result: Result) -> str:
+    # R-hat is read in its third decimal.
+    shown = {name: f"{x:.3f}" if name == "rhat" and x else cell(x) for name, x in result.fit.items()}
+    return " · ".join(
+        f"{fit_label(name)} {text}" for name, text in shown.items() if text and name != "sampler"
+    )
+
+
+def _details(results: Sequence[Result], figures: Figures) -> Html:
+    """Folded away, and so left off paper unless opened. Of several samplers, the first one's."""
+    parts: list[Html] = []
+    for result in results:
+        if result.label == results[0].label:
+            drawn = [figures.draw(detail) for detail in result.details if not isinstance(detail, Draws)]
+            parts += [tag("h4", result.group or ""), *drawn] if any(drawn) else []
+    return tag("details", tag("summary", "Charts and tables"), *parts) if parts else Html()

@@ -1,0 +1,87 @@
+import re
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+import cmr_core as cmr
+from cmr_core.contrib.scaffold import write_plugin
+from cmr_core.registry import registry
+from cmr_core.report.export import html_report
+from cmr_core.run import Task
+
+DAKAR = cmr.TwoSample(517, 578, 92)
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.text = [], [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes += attributes
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def quick_methods(data):
+    estimators = registry().estimators_for(data.scenario).values()
+    return [each.id for each in estimators if not each.bayesian and not Task(each, data).slow]
+
+
+def test_it_holds_the_data_numbers_reasons_assumptions_citations_versions_and_seed():
+    options = {"petersen": {"variance": "bootstrap"}}
+    methods = ["petersen", "chapman", "known-size"]
+    comparison = cmr.compare(
+        DAKAR.with_notes(["Read as three counts."]), methods, options=options, level=0.9, seed=4321
+    )
+    page = Page(html_report(comparison, {"N": 3100}))
+    petersen = registry().estimators["petersen"]
+    expected = ["Observed1,003", "Read as three counts.", "3,248", "90% interval", "Truth 3,100", "Bootstrap"]
+    expected += [comparison["known-size"].message, petersen.citation, f"NumPy {np.__version__}", "Seed4321"]
+    assert [text for text in expected if text not in page.text] == []
+    assert [page.text.count(each) for each in petersen.assumptions] == [1] * len(petersen.assumptions)
+    assert page.tags.count("svg") >= 2
+
+
+def test_warnings_are_shown():
+    comparison = cmr.compare(cmr.TwoSample(6, 7, 3), ["chapman"])
+    assert comparison["chapman"].warnings[0] in Page(html_report(comparison)).text
+
+
+def test_labels_stay_text_and_nothing_is_fetched(awkward_data, awkward):
+    data = awkward_data.with_notes(awkward)
+    page = Page(html_report(cmr.compare(data, quick_methods(data)[:3], by_group=bool(data.group_names))))
+    assert not {"script", "img", "image", "a", "iframe", "object"} & set(page.tags)
+    assert [name for name, _ in page.attributes if name.startswith("on")] == []
+    assert [value for name, value in page.attributes if name.endswith(("href", "src"))] == ["data:,"]
+    assert [label for label in awkward if label not in page.text] == []
+    assert "could not be drawn" not in page.text
+
+
+def test_charts_do_not_borrow_each_others_clip_paths_or_gradients():
+    result = cmr.estimate(DAKAR, "chapman")
+    maps = [
+        cmr.Heatmap("Map", ["a"], list("abcdefghijklmnopqrst"), np.ones((1, 20)), diverging=d)
+        for d in (True, False)
+    ]
+    html = html_report(cmr.Comparison(DAKAR, [replace(result, details=maps)]))
+    ids = re.findall(r' id="([^"]+)"', html)
+    assert len(ids) == len(set(ids)) >= 2
+    assert set(re.findall(r"url\(#([^)]+)\)", html)) <= set(ids)
+
+
+@pytest.mark.parametrize("data", [cmr.TwoSample(0, 0, 0), cmr.TwoSample(9, 0, 0)])
+def test_it_says_so_when_no_method_answers(data):
+    assert "No method gives an estimate" in html_report(cmr.compare(data, ["petersen"]))
+
+
+def test_a_plugin_is_named_without_the_path_to_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("CMR_PLUGIN_PATH", str(write_plugin("mine", tmp_path)))
+    html = html_report(cmr.compare(DAKAR, ["mine"]))
+    assert "mine.py" in html
+    assert str(tmp_path) not in html
