@@ -29,7 +29,7 @@ Example:
     "settings",
     multiple=True,
     metavar="NAME=VALUES",
-    help="A setting of the generator; 1,2,5 or FIRST:LAST:STEP makes a grid. ID.OPTION=VALUE sets a method's.",
+    help="A generator's setting; 1,2,5 or FIRST:LAST:STEP makes a grid. ID.OPTION=VALUE is a method's.",
 )
 @click.option("--method", "methods", multiple=True, metavar="ID", help="Score only these methods.")
 @click.option("--replicates", default=1000, show_default=True, help="Data sets at each grid point.")

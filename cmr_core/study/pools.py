@@ -26,9 +26,9 @@ class WorkersLost(Exception):
     """The work cannot go on, though what was done stands."""
 
 
-def in_this_process(jobs: Iterator[Job], check_stop: Callable[[], None]) -> Finished:
+def in_this_process(jobs: Iterator[Job], check_in: Callable[[], None]) -> Finished:
     for job in jobs:
-        yield job, job.work(lambda share: check_stop())
+        yield job, job.work(lambda share: check_in())
 
 
 def in_processes(jobs: Iterator[Job], workers: int) -> Finished:
@@ -54,7 +54,7 @@ def in_processes(jobs: Iterator[Job], workers: int) -> Finished:
             outputs.close()
 
 
-def on_cluster(jobs: Iterator[Job], address: str, check_stop: Callable[[], None]) -> Finished:
+def on_cluster(jobs: Iterator[Job], address: str, check_in: Callable[[], None]) -> Finished:
     """The scheduler gives a lost worker's jobs to the others, and they come out the same."""
     shipment, sent = shipping.pack(), deque[tuple[Job, Any]]()
     with _connect(address) as client:
@@ -66,7 +66,7 @@ def on_cluster(jobs: Iterator[Job], address: str, check_stop: Callable[[], None]
             if not sent:
                 return
             job, future = sent.popleft()
-            yield job, _awaited(client, future, check_stop)
+            yield job, _awaited(client, future, check_in)
 
 
 def _connect(address: str) -> Any:
@@ -84,14 +84,14 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _awaited(client: Any, future: Any, check_stop: Callable[[], None]) -> Any:
+def _awaited(client: Any, future: Any, check_in: Callable[[], None]) -> Any:
     staffed = time.monotonic()
     try:
         while time.monotonic() - staffed < PATIENCE_SECONDS:
             try:
                 return future.result(timeout=1)
             except TimeoutError:
-                check_stop()
+                check_in()
                 if client.nthreads():
                     staffed = time.monotonic()
     except OptionError:

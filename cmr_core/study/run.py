@@ -54,27 +54,28 @@ def simulate(
     plain_runs = design.replicates * len(points) * len(design.one_by_one)
     check_size(plain_runs, MAX_PLAIN_RUNS, "runs of methods that have no vectorised form")
 
-    def check_stop() -> None:
+    done, total, stopped = 0.0, total_cost(design, points), ""
+
+    def check_in() -> None:
+        if progress is not None:
+            progress(min(round(done / total, 9), 1.0))
         if stop is not None and stop():
             raise _Stopped
 
     if scheduler is not None:
-        finished = pools.on_cluster(jobs(design, points), scheduler, check_stop)
+        finished = pools.on_cluster(jobs(design, points), scheduler, check_in)
     elif workers > 1:
         finished = pools.in_processes(jobs(design, points), workers)
     else:
-        finished = pools.in_this_process(jobs(design, points), check_stop)
+        finished = pools.in_this_process(jobs(design, points), check_in)
     tallies = [{method: Tally() for method in design.methods} for _ in points]
-    done, total, stopped = 0.0, total_cost(design, points), ""
     try:
         with closing(finished):
             for job, output in finished:
                 so_far = tallies[job.point]
                 so_far |= {method: so_far[method] + more for method, more in job.finish(output).items()}
                 done += job.cost
-                if progress is not None:
-                    progress(min(round(done / total, 9), 1.0))
-                check_stop()
+                check_in()
     except _Stopped:
         stopped = "It was stopped."
     except KeyboardInterrupt:

@@ -13,7 +13,7 @@ from .study import Study, column_of
 Row = Mapping[str, Any]
 # The error in a count means most as a share of it; other quantities can be zero or negative.
 _COUNTS = frozenset({"N", "N_super", "M", "B", "S", "S_at_size", "unseen"})
-_LEGEND = "± is the Monte Carlo standard error. Bias and RMSE are over the runs that gave a finite estimate."
+LEGEND = "± is the Monte Carlo standard error. Bias and RMSE are over the runs that gave a finite estimate."
 
 
 def is_relative(quantity: str) -> bool:
@@ -61,7 +61,7 @@ def reasons(rows: Sequence[Row]) -> dict[str, str]:
 
 def remarks(study: Study, rows: Sequence[Row]) -> list[str]:
     early = [f"The study is incomplete. {study.stopped}"] if study.stopped else []
-    return [*early, *study.notes, *(f"{label}, in some runs: {why}" for label, why in reasons(rows).items())]
+    return [*early, *study.notes, *(f"No answer from {label}: {why}" for label, why in reasons(rows).items())]
 
 
 def table_text(study: Study, rows: Sequence[Row]) -> str:
@@ -70,7 +70,7 @@ def table_text(study: Study, rows: Sequence[Row]) -> str:
         width = max(map(len, [heading, *cells]))
         pad = str.ljust if heading in ("Method", "Of") else str.rjust
         aligned.append([pad(cell, width) for cell in [heading, *cells]])
-    return "\n".join([*("   ".join(line) for line in zip(*aligned, strict=True)), "", _LEGEND])
+    return "\n".join([*("   ".join(line) for line in zip(*aligned, strict=True)), "", LEGEND])
 
 
 def study_text(study: Study) -> str:
@@ -87,7 +87,7 @@ def study_html(study: Study) -> str:
 
     body = "".join(f"<tr>{tagged('td', line)}</tr>" for line in zip(*columns.values(), strict=True))
     table = f"<table><thead><tr>{tagged('th', columns)}</tr></thead><tbody>{body}</tbody></table>"
-    return table + tagged("p", [_LEGEND, *remarks(study, rows)])
+    return table + tagged("p", [LEGEND, *remarks(study, rows)])
 
 
 def _error(row: Row, name: str, sign: str = "") -> str:

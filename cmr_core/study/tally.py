@@ -70,7 +70,7 @@ class Tally:
             "relative_bias": (bias / scale, bias_se / scale),
             "rmse": (rmse, rmse_se),
             "relative_rmse": (rmse / scale, rmse_se / scale),
-            "coverage": _mean(covered),
+            "coverage": _coverage(covered),
             "width": _mean(widths),
             "declined": self._share(self.runs - self.failed - errors[0] - endless[0]),
             "failed": self._share(self.failed),
@@ -124,6 +124,12 @@ def _sums(entries: Entries) -> Floats:
             moments(endless, endless),
         ]
     )
+
+
+def _coverage(moments: Floats) -> tuple[float, float]:
+    """When every interval covered, or none, the error is as if one had differed: zero would be too sure."""
+    share, error = _mean(moments)
+    return share, 1 / float(moments[0]) if error == 0 and share in (0, 1) else error
 
 
 def _mean(moments: Floats) -> tuple[float, float]:

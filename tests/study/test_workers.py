@@ -14,7 +14,8 @@ from cmr_core.study import pools
 PLUGIN = """
     @cmr.generator("mine", label="Mine", scenario="two-sample", options=[cmr.Option("N", 50, "Size.")])
     def bowl(rng, N):
-        return cmr.Sample(cmr.TwoSample(20, rng.integers(15, 20), rng.hypergeometric(20, N - 20, 15)), {{"N": N}})
+        data = cmr.TwoSample(20, rng.integers(15, 20), rng.hypergeometric(20, N - 20, 15))
+        return cmr.Sample(data, {{"N": N}})
 
     @cmr.estimator("noisy", label="Noisy", scenarios=["two-sample"])
     def noisy(data, level, rng):

@@ -1,0 +1,135 @@
+"""Running a simulation study from a page, and what its two users draw alike."""
+
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from cmr_core.comparison import MethodOptions
+from cmr_core.data import Data
+from cmr_core.details import Table
+from cmr_core.errors import OptionError
+from cmr_core.method import Progress
+from cmr_core.quantities import quantity_label
+from cmr_core.registry import registry
+from cmr_core.report.export import safe_csv
+from cmr_core.run import Task
+from cmr_core.study import Study, simulate
+from cmr_core.study.ranking import conclusion, ranked, verdict
+from cmr_core.study.tables import Row, measure_columns, reasons
+
+from .draw import literal, show
+from .jobs import await_jobs, request
+
+
+class _StoppedByUser(Exception):
+    """Carries the part that is done, which must stay out of the cache that all sessions share."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+
+
+@dataclass
+class _Work:
+    arguments: Mapping[str, Any]
+    seconds: float
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def __call__(self, progress: Progress) -> Study:
+        deadline = time.monotonic() + self.seconds
+        study = simulate(
+            **self.arguments,
+            progress=progress,
+            stop=lambda: self.stop.is_set() or time.monotonic() > deadline,
+        )
+        if study.stopped and self.stop.is_set():
+            raise _StoppedByUser(study)
+        return study
+
+
+def run_study(arguments: Mapping[str, Any], seconds: float) -> Study | None:
+    """`simulate(**arguments)` for at most `seconds`, with a Stop button; None while it runs or if refused."""
+    attempts = st.session_state.setdefault("study attempts", {})
+    key = "study", repr(arguments), seconds
+    try:
+        job = request((key, attempts.get(key, 0)), _Work(arguments, seconds))
+    except OptionError as error:
+        st.error(literal(error))
+        return None
+    except _StoppedByUser as stopped:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info("Stopped early. Below is what was done by then.")
+            st.button("Run it all", on_click=attempts.update, args=({key: attempts.get(key, 0) + 1},))
+        return stopped.study
+    if (study := job.value) is None and isinstance(job.work, _Work):
+        bar, button = st.columns([3, 2], vertical_alignment="bottom")
+        with bar:
+            await_jobs([job], "Simulating…")
+        button.button("Stop, and keep what is done", icon=":material/stop:", on_click=job.work.stop.set)
+    return study
+
+
+def quick_methods(data: Data, options: MethodOptions) -> list[str]:
+    """The scenario's methods that do not call themselves slow on these data."""
+    estimators = registry().estimators_for(data.scenario)
+    return [id for id, each in estimators.items() if not Task(each, data, options.get(id, {})).slow]
+
+
+def choose_rows(study: Study, key: str) -> list[dict[str, Any]]:
+    """The rows of one quantity, with a choice where several methods estimate another too."""
+    headline, *others = study.quantities or [None]
+    for note in study.notes:
+        st.warning(literal(note))
+    rows = study.rows()
+    scored = {row["quantity"] for row in rows}
+    offered = [q for q in others if q and (q in scored or _estimated_by(study.rows(q)) > 1)]
+    if headline is None or not offered:
+        return rows
+    quantities = [headline, *offered]
+    return study.rows(
+        st.selectbox("Score the estimates of", quantities, format_func=quantity_label, key=key, width=320)
+    )
+
+
+def _estimated_by(rows: Sequence[Row]) -> int:
+    return len({row["method"] for row in rows if row["declined"] + row["failed"] < 1})
+
+
+def show_ranking(rows: Sequence[Row], level: float) -> None:
+    """Of the rows of one grid point."""
+    st.markdown(f"**{literal(conclusion(rows, level))}**")
+    order = ranked(rows, level)
+    columns = {"Method": [row["label"] for row in order], "Verdict": [verdict(row, level) for row in order]}
+    caption = (
+        "Ranked by RMSE, the typical error, with the intervals that hold first. Coverage is how often the "
+        f"{100 * level:g}% interval held the truth; ± is the Monte Carlo error. Where the truth is a "
+        "series, each measure is averaged over it."
+    )
+    show(Table("", columns | measure_columns(order), caption))
+
+
+def show_reasons(rows: Sequence[Row]) -> None:
+    if found := reasons(rows):
+        with st.expander("Why some runs gave no answer"):
+            st.markdown("\n".join(f"- **{literal(label)}**: {literal(why)}" for label, why in found.items()))
+
+
+def downloads(study: Study, quantity: str, keep: int) -> None:
+    whole = keep >= max(row["replicates"] for row in study.rows())
+    files = {
+        "Measures": lambda: study.to_frame(quantity),
+        "Replicates" if whole else f"First {keep:,} replicates": study.replicates,
+    }
+    with st.container(horizontal=True):
+        for (label, frame), name in zip(files.items(), ("study.csv", "replicates.csv"), strict=True):
+            st.download_button(
+                f"{label} (CSV)",
+                lambda frame=frame: safe_csv(frame()).encode("utf-8-sig"),  # type: ignore[misc]
+                name,
+                "text/csv",
+                on_click="ignore",
+                icon=":material/download:",
+            )

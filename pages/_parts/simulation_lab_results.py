@@ -1,0 +1,114 @@
+"""The Simulation lab's results."""
+
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+import cmr_core as cmr
+from cmr_core.registry import registry
+from cmr_core.study import Study
+from cmr_core.study.charts import MEASURES, distributions_chart, measure_plots
+from cmr_core.study.grid import axis_text
+from cmr_core.study.study import column_of
+from cmr_core.study.tables import LEGEND, Row, setting_text, study_columns, unanswered
+from cmr_core.ui.draw import literal, show
+from cmr_core.ui.studies import choose_rows, downloads, show_ranking, show_reasons
+
+_PLOT_HEIGHT = 270
+_SIDE_BY_SIDE = 2
+
+
+def show_study(study: Study, arguments: Mapping[str, Any], first_measure: str) -> None:
+    rows = choose_rows(study, "lab:quantity")
+    if not any(row["replicates"] for row in rows):
+        st.info("No replicate was finished. Choose quicker methods, or let it run for longer.")
+        return
+    level = arguments["level"]
+    labels = {option.name: option.label for option in registry().generators[arguments["generator"]].options}
+    views = {
+        "Against the grid": lambda: _against_grid(study, rows, labels, level, first_measure),
+        "Ranking": lambda: show_ranking(_choose_point(study, rows, labels)[1], level),
+        "Sampling distributions": lambda: _distributions(study, rows, labels),
+        "Table": lambda: show(cmr.Table("", study_columns(study, rows), LEGEND)),
+        "Download": lambda: _take_away(study, rows, arguments),
+    }
+    if not study.varied:
+        del views["Against the grid"]
+    tabs = st.tabs(list(views), key=f"lab:tab:{bool(study.varied)}", on_change="rerun")
+    for tab, view in zip(tabs, views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view()
+    show_reasons(rows)
+
+
+def _where(row: Mapping[str, Any], names: Sequence[str], labels: Mapping[str, str]) -> str:
+    return ", ".join(f"{labels[name]} {setting_text(row[column_of(name)])}" for name in names)
+
+
+def _against_grid(
+    study: Study, rows: Sequence[Row], labels: Mapping[str, str], level: float, first: str
+) -> None:
+    measure = st.segmented_control(
+        "Measure",
+        list(MEASURES),
+        default=first,
+        format_func=MEASURES.__getitem__,
+        required=True,
+        key=f"lab:measure:{first}",
+        label_visibility="collapsed",
+    )
+    across = max(study.varied, key=lambda name: len({point[name] for point in study.points}))
+    others = [name for name in study.varied if name != across]
+    panels: dict[str, list[Row]] = {}
+    for row in rows:
+        panels.setdefault(_where(row, others, labels), []).append(row)
+    titles = list(panels)
+    if len(titles) > _SIDE_BY_SIDE:
+        titles = [st.selectbox("At", titles)]
+    shown = {title: panels[title] for title in titles}
+    plots = measure_plots(shown, measure or first, column_of(across), labels[across], level)
+    for column, plot in zip(st.columns(len(plots)), plots, strict=True):
+        with column:
+            show(replace(plot, caption=""), height=_PLOT_HEIGHT)
+    worst = max(rows, key=lambda row: unanswered(row) if row["replicates"] else 0)
+    missing = unanswered(worst) >= 0.0005 and measure != "declined"
+    left_out = (
+        f" {worst['label']} gave no answer in up to {unanswered(worst):.1%} of runs, which are left out."
+    )
+    st.caption(literal(plots[0].caption + left_out * missing))
+
+
+def _choose_point(study: Study, rows: Sequence[Row], labels: Mapping[str, str]) -> tuple[int, Sequence[Row]]:
+    each = len(rows) // len(study.points)
+    names = [_where(row, study.varied, labels) for row in rows[::each]]
+    index = names.index(st.selectbox("At", names, label_visibility="collapsed")) if study.varied else 0
+    return index, rows[index * each : (index + 1) * each]
+
+
+def _distributions(study: Study, rows: Sequence[Row], labels: Mapping[str, str]) -> None:
+    if chart := distributions_chart(study, *_choose_point(study, rows, labels)):
+        show(chart, title=False)
+    else:
+        st.info("No method gave an estimate here.")
+
+
+def _take_away(study: Study, rows: Sequence[Row], arguments: Mapping[str, Any]) -> None:
+    downloads(study, rows[0]["quantity"], arguments["keep"])
+    st.caption(
+        "The same numbers from the command line, where `--workers` or `--scheduler` share out the work:"
+    )
+    st.code(command_line(arguments), "bash", wrap_lines=True)
+
+
+def command_line(arguments: Mapping[str, Any]) -> str:
+    settings = [f"{name}={text}" for name, text in arguments["parameters"].items()]
+    for method, options in arguments["options"].items():
+        settings += [f"{method}.{name}={axis_text(value)}" for name, value in options.items()]
+    flags = [("set", setting) for setting in settings] + [("method", id) for id in arguments["methods"]]
+    flags += [(name, str(arguments[name])) for name in ("replicates", "level", "seed")]
+    words = [word for name, value in flags for word in (f"--{name}", value)]
+    return shlex.join(["cmr", "simulate", arguments["generator"], *words])
