@@ -71,8 +71,8 @@ def _read_ratios(text: str, lists: int) -> list[tuple[list[int], float]]:
             or not 0 <= ratio <= _LARGEST_RATIO
         ):
             raise cmr.OptionError(
-                f"The interaction {part.strip()!r} cannot be used. Give two or more of the lists 1 to {lists} "
-                f"and an odds ratio from 0 to {_LARGEST_RATIO:,.0f}, as in '1:2=3'."
+                f"The interaction {part.strip()!r} cannot be used. Give two or more of the lists 1 to "
+                f"{lists} and an odds ratio from 0 to {_LARGEST_RATIO:,.0f}, as in '1:2=3'."
             )
         ratios.append((positions, ratio))
     return ratios

@@ -12,10 +12,11 @@ from ._cholesky import factorise, solve
 from ._shared import overlaps, subset_sums
 
 # Small enough for the factors to stay in the processor's cache.
-_CHUNK = 600
+_CHUNK = 1000
 _MOST_STEPS = 150
-_SETTLED = 1e-4
-_FALLING = 0.2
+# The error left after a step this small is about its square.
+_SETTLED = 1e-3
+_FALLING = 0.4
 
 
 class Fits(NamedTuple):
@@ -40,7 +41,7 @@ def fit_models(table: Floats, models: Mask, progress: Callable[[float], None] = 
     known = np.isfinite(batch.variance)
     known[pending] = False
     return Fits(
-        deviance(table[1:, None], batch.means(slice(None))[1:]),
+        deviance(table[1:, None], _means(batch.logs, batch.live)[1:]),
         np.where(known, np.exp(np.minimum(batch.logs[0], 300)), np.nan),
         np.where(known, batch.variance, np.nan),
     )
@@ -50,60 +51,63 @@ def _chunks(indices: Ints) -> Iterator[Ints]:
     return (indices[first : first + _CHUNK] for first in range(0, len(indices), _CHUNK))
 
 
+def _means(logs: Floats, live: Mask) -> Floats:
+    return np.exp(logs * live) * live
+
+
 class _Batch:
     """Newton's method on the log means. `live` marks the cells not yet known to be fitted as 0."""
 
     def __init__(self, table: Floats, models: Mask) -> None:
         self.table, self.sizes = table[:, None], models.sum(axis=0)
         # The intercept comes last, where its pivot tells whether it is identified, and its variance.
-        self.terms = np.argsort(~models, axis=0, kind="stable")[: self.sizes.max()][::-1]
+        self.terms = np.ascontiguousarray(
+            np.argsort(~models, axis=0, kind="stable")[: self.sizes.max()][::-1]
+        )
         self.free = np.take_along_axis(models, self.terms, axis=0)
         self.live = _outside_empty_margins(table, models)
         self.logs = np.zeros(models.shape)
         self.variance = np.zeros(len(self.sizes))
 
-    def means(self, chunk: Ints | slice) -> Floats:
-        live = self.live[:, chunk]
-        return np.exp(self.logs[:, chunk] * live) * live
-
     def find_free_terms(self, chunk: Ints) -> None:
         """Drop the terms that the live cells cannot tell from others. Equal weights keep this exact."""
-        chunk = chunk[~self.live[1:, chunk].all(axis=0)]
+        chunk = chunk[~self.live[1:].take(chunk, axis=1).all(axis=0)]
         if len(chunk):
-            rows = slice(-self.sizes[chunk].max(), None)
-            weights = overlaps(self.live[:, chunk].astype(float))
-            self.free[rows, chunk] = (
-                factorise(weights, self.terms[rows, chunk], self.free[rows, chunk], 1e-8)[1] > 0
-            )
+            terms, free = self._columns(chunk)
+            weights = overlaps(self.live.take(chunk, axis=1).astype(float))
+            self.free[-len(terms) :, chunk] = factorise(weights, terms, free, 1e-8)[1] > 0
 
     def start(self, chunk: Ints) -> None:
-        weights = (self.table + 0.2) * self.live[:, chunk]
+        weights = (self.table + 0.2) * self.live.take(chunk, axis=1)
         self.logs[:, chunk] = self._regress(chunk, weights, weights * np.log(self.table + 0.2))
 
     def step(self, chunk: Ints) -> Ints:
         """One step for each model; returns those that need another."""
-        means, live = self.means(chunk), self.live[:, chunk]
+        logs, live = self.logs.take(chunk, axis=1), self.live.take(chunk, axis=1)
+        means = _means(logs, live)
         change = self._regress(chunk, means, self.table - means)
         felt = change * live
-        self.logs[:, chunk] += change * safe_share(felt)
+        self.logs[:, chunk] = logs + change * safe_share(felt)
         # A step that lowers some empty cells and moves nothing else could be repeated for ever.
-        empty = self.table == 0
-        falling = empty & (felt < -_FALLING)
-        steady = np.where(empty, felt, np.abs(felt)).max(axis=0) < _SETTLED
-        if (losing := steady & falling.any(axis=0)).any():
-            self.live[:, chunk[losing]] &= ~falling[:, losing]
+        steady = (felt.max(axis=0) < _SETTLED) & (felt[self.table[:, 0] > 0].min(axis=0) > -_SETTLED)
+        deepest = felt.min(axis=0)
+        if (losing := steady & (deepest < -_FALLING)).any():
+            self.live[:, chunk[losing]] &= felt[:, losing] >= -_FALLING
             self.find_free_terms(chunk[losing])
-        return chunk[~(np.abs(felt).max(axis=0) < _SETTLED)]
+        return chunk[~(steady & (deepest > -_SETTLED))]
+
+    def _columns(self, chunk: Ints) -> tuple[Ints, Mask]:
+        first = -self.sizes[chunk].max()
+        return self.terms[first:].take(chunk, axis=1), self.free[first:].take(chunk, axis=1)
 
     def _regress(self, chunk: Ints, weights: Floats, residuals: Floats) -> Floats:
         """X (X'WX)⁻¹ X' `residuals`, in every cell."""
-        rows = slice(-self.sizes[chunk].max(), None)
-        terms, batch = self.terms[rows, chunk], np.arange(len(chunk))
-        factor, reciprocals = factorise(overlaps(weights), terms, self.free[rows, chunk], 1e-15)
+        terms, free = self._columns(chunk)
+        factor, reciprocals = factorise(overlaps(weights), terms, free, 1e-15)
         self.variance[chunk] = np.where(reciprocals[-1] > 0, reciprocals[-1] ** 2, np.inf)
-        coefficients = np.zeros(weights.shape)
-        coefficients[terms, batch] = solve(factor, reciprocals, overlaps(residuals)[terms, batch])
-        return subset_sums(coefficients)
+        places, coefficients = terms * len(chunk) + np.arange(len(chunk)), np.zeros(weights.size)
+        coefficients[places] = solve(factor, reciprocals, overlaps(residuals).take(places))
+        return subset_sums(coefficients.reshape(weights.shape))
 
 
 def _outside_empty_margins(table: Floats, models: Mask) -> Mask:

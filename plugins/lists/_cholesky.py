@@ -16,14 +16,16 @@ def factorise(overlaps: Floats, terms: Ints, wanted: Mask, tolerance: float) -> 
     column that is not `wanted`, or depends on earlier ones within `tolerance`, gets the reciprocal 0.
     """
     size, batch = terms.shape
-    flat, offsets = np.ascontiguousarray(overlaps.T).ravel(), np.arange(batch) * len(overlaps)
-    places = terms + offsets
+    # With a power of two as the row length, or-ing two flat positions ors their terms.
+    width = 1 << (batch - 1).bit_length()
+    flat, places = np.empty((len(overlaps), width)), terms * width + np.arange(batch)
+    flat[:, :batch] = overlaps
     factor, reciprocals = np.empty((size, size, batch)), np.empty((size, batch))
     for j in range(size):
-        column = flat.take(places[j:] | terms[j])
+        column = flat.take(places[j:] | places[j], mode="wrap")
         least = tolerance * column[0]
         column -= np.einsum("ikb,kb->ib", factor[j:, :j], factor[j, :j])
-        reciprocals[j] = np.where(wanted[j] & (column[0] > least), column[0], np.inf) ** -0.5
+        reciprocals[j] = 1 / np.sqrt(np.where(wanted[j] & (column[0] > least), column[0], np.inf))
         np.multiply(column, reciprocals[j], out=factor[j:, j])
     return factor, reciprocals
 

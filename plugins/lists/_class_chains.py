@@ -23,7 +23,7 @@ _ACCEPTANCE = 0.7
 class Chains:
     def __init__(self, mixture: Mixture, classes: int, chains: int, rng: np.random.Generator) -> None:
         self._mixture, self._rng = mixture, rng
-        self._alpha, self._step = rng.uniform(0.3, 1.5, chains), 0.3
+        self._alpha, self._step = rng.uniform(0.3, 1.5, chains), 0.5
         shares = rng.dirichlet(np.ones(classes), chains).T
         log_seen = np.log(mixture.counts.sum() * shares)
         self._state = np.concatenate([rng.normal(-1, 1, (mixture.lists, classes, chains)), [log_seen]])
@@ -41,7 +41,7 @@ class Chains:
         on, sizes = tallies[:-1], tallies[-1]
         self._move_alpha(sizes)
         logits = np.log(rng.gamma(1 + on) / rng.gamma(1 + sizes - on))
-        taken, left = np.log(rng.gamma(1 + sizes[:-1])), self._log_gamma(self._alpha + _after(sizes))
+        taken, left = np.log(rng.gamma(1 + sizes[:-1])), self._log_gamma(self._alpha + _remaining(sizes)[1:])
         whole = np.logaddexp(taken, left)
         log_sizes = np.tile(np.log(rng.gamma(sizes.sum(axis=0))), (len(sizes), 1))
         log_sizes[:-1] += taken - whole
@@ -79,7 +79,6 @@ class Chains:
             momentum += kick(state) if step < steps - 1 else kick(state) / 2
         chance = np.nan_to_num(np.exp(np.minimum(before - energy(state, momentum), 0)))
         self._state = np.where(rng.random(len(chance)) < chance, state, start)
-        self.acc = chance.mean()
         if tune:
             self._step *= np.exp(0.5 * (chance.mean() - _ACCEPTANCE))
 
@@ -121,10 +120,12 @@ class Chains:
         return np.log(self._rng.gamma(shape + 1)) - self._rng.exponential(size=shape.shape) / shape
 
 
-def _after(sizes: Floats) -> Floats:
-    return np.cumsum(sizes[:0:-1], axis=0)[::-1]
+def _remaining(sizes: Floats) -> Floats:
+    return np.cumsum(sizes[::-1], axis=0)[::-1]
 
 
 def _log_partition(sizes: Floats, alpha: Floats) -> Floats:
-    """The log probability of these class sizes, in this order, under stick-breaking."""
-    return (np.log(alpha) + scipy.special.betaln(1 + sizes[:-1], alpha + _after(sizes))).sum(axis=0)
+    """The log probability of these class sizes under stick-breaking, as far as their order or α moves it."""
+    left, gammaln = alpha + _remaining(sizes), scipy.special.gammaln
+    ends = gammaln(left[-1]) - gammaln(1 + sizes[-1]) - gammaln(left[0])
+    return np.log(alpha / left[:-1]).sum(axis=0) + ends

@@ -1,7 +1,7 @@
 """The hierarchical models of a table, ranked by an information criterion."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,6 @@ from cmr_core.data.base import Floats
 from cmr_core.numerics.poisson import Mask, saturated_loglik
 
 from ._batch import Fits, fit_models
-from ._details import table_of
 from ._models import Model, every_model, independence, neighbours
 from ._shared import MOST_FOR_SEARCH, ONE_LIST_HOLDS_ALL, cell_counts, need_lists, need_overlap
 
@@ -23,8 +22,6 @@ PLAUSIBLE = 4.0
 _DECISIVE = 10.0
 _MOST_FOR_ALL_MODELS = 5
 _MOST_MOVES = 60
-_ROWS_SHOWN = 20
-_POINTS_NAMED = 200
 
 
 @dataclass(frozen=True)
@@ -60,51 +57,9 @@ class Ranking:
     def model(self, rank: int) -> Model:
         return _as_model(self.models[:, rank])
 
-    def details(self, names: Sequence[str]) -> list[cmr.Table | cmr.Plot]:
-        return [self._plot(), self._leaders(names)]
-
-    def _leaders(self, names: Sequence[str]) -> cmr.Table:
-        columns = zip(self.sizes, self.se, self.gaps.round(2), self.weights.round(3), strict=True)
-        rows = [
-            (str(model := self.model(rank)), *numbers, model.in_words(names))
-            for rank, numbers in zip(range(_ROWS_SHOWN), columns, strict=False)
-        ]
-        search = "" if len(names) <= _MOST_FOR_ALL_MODELS else " met in a stepwise search"
-        return table_of(
-            "Best models",
-            ["Model", "N", "SE", f"Δ{self.criterion}", "Weight", "Interactions"],
-            rows,
-            f"Of {self.tried:,} models{search}, {len(self.scores):,} put N at one finite value above the "
-            "number observed.",
-        )
-
-    def _plot(self) -> cmr.Plot:
-        ranks, close = np.arange(len(self.scores)), self.gaps <= PLAUSIBLE
-        groups = {
-            "Best": ranks[:1],
-            f"Within {PLAUSIBLE:g} of the best": ranks[close][1:],
-            "Others": ranks[~close],
-        }
-        layers = [
-            cmr.Layer(
-                "points",
-                self.sizes[group].round(1),
-                self.scores[group].round(2),
-                label,
-                text=[str(self.model(rank)) for rank in group] if len(group) <= _POINTS_NAMED else (),
-            )
-            for label, group in groups.items()
-            if len(group)
-        ]
-        return cmr.Plot(
-            f"Every model's N against its {self.criterion}",
-            "Population size",
-            self.criterion,
-            layers,
-            "Each point is a model, and lower is better. Low points far apart mean that the data cannot "
-            "choose between their estimates.",
-            log_x=bool(self.sizes.max() > 5 * self.sizes.min()),
-        )
+    @property
+    def exhaustive(self) -> bool:
+        return len(self.table) <= 1 << _MOST_FOR_ALL_MODELS
 
 
 def many_models(data: cmr.Histories, options: object) -> bool:

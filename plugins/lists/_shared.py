@@ -70,4 +70,4 @@ def overlaps(table: Floats) -> Floats:
 
 def subset_sums(values: Floats) -> Floats:
     """For each set of lists, the sum over its subsets: from coefficients to log means."""
-    return overlaps(values[::-1])[::-1]
+    return np.ascontiguousarray(overlaps(values[::-1])[::-1])

@@ -76,7 +76,8 @@ def _leaders(posterior: Posterior, marginal: Marginal, data: cmr.Histories) -> c
     r"\frac{\prod_{\text{cliques}} \Psi_C(N)}{\prod_{\text{separators}} \Psi_S(N)}, \quad "
     r"\Psi = \text{a margin's Dirichlet integral}",
     citation="Madigan and York (1997), Biometrika 84, 19-31.",
-    checked_against="dga 2.0.2 (bma.cr) on nine published tables of three to five lists, and direct summation.",
+    checked_against="dga 2.0.2 (bma.cr) on nine published tables of three to five lists, and direct "
+    "summation.",
 )
 def graphical_average(
     data: cmr.Histories, level: float, detail: bool, delta: float | None, unseen_max: int | None

@@ -7,6 +7,7 @@ from cmr_core.report.numbers import number, span
 from ._details import fit_details, table_of
 from ._fit import fit_model
 from ._ranking import CRITERION, PLAUSIBLE, Ranking, many_models, rank_models
+from ._ranking_details import ranking_details
 from ._shared import LOGLINEAR_ASSUMPTIONS
 
 _RIVALS_PROFILED = 3
@@ -74,7 +75,9 @@ def loglinear_select(
     fit = fit_model(ranking.table, ranking.model(0))
     best = fit.estimate(level)
     warnings = ranking.warnings or fit.warnings("No other model does better.")
-    details = [*ranking.details(data.names), *fit_details(fit, data.names, level)] if detail else []
+    details = (
+        [*ranking_details(ranking, data.names, level), *fit_details(fit, data.names, level)] if detail else []
+    )
     if rival := _rival(ranking, best, level):
         pair = dict([(0, best), rival])
         warnings = [*warnings, _disagreement(ranking, pair)]

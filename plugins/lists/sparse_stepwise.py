@@ -129,7 +129,7 @@ def _steps_table(steps: list[_Step], names: tuple[str, ...]) -> cmr.Table:
     r"\qquad \hat N = n + e^{\hat\gamma}",
     citation="Chan, Silverman and Vincent (2019), Multiple systems estimation for sparse capture data, "
     "arXiv:1902.05156.",
-    checked_against="SparseMSE 2.0.1 (estimatepopulation.0) on twelve published tables. The bootstrap is not "
+    checked_against="SparseMSE 2.0.1 (estimatepopulation.0) on twelve tables. The bootstrap is not "
     "SparseMSE's: it also resamples the unseen, and gives percentile limits.",
 )
 def sparse_stepwise(

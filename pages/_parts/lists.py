@@ -1,0 +1,82 @@
+"""The multiple-lists page's views of model choice and of pairs of lists."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import streamlit as st
+
+import cmr_core as cmr
+from cmr_core.report.forest import comparison_chart
+from cmr_core.report.numbers import number, span
+from cmr_core.ui.draw import literal, show
+from cmr_core.ui.view import View
+
+
+def detail_of(result: cmr.Result | None, title: str) -> cmr.Table | None:
+    return result.detail(cmr.Table, title) if result else None
+
+
+def answered(result: cmr.Result | None) -> bool:
+    """Says so when the method is still running or has declined."""
+    if result is None:
+        st.caption("Still fitting…")
+    elif result.status != "ok":
+        st.info(literal(f"{result.label}: {result.message}"))
+    return result is not None and result.status == "ok"
+
+
+def _intervals(view: View, table: cmr.Table, labels: Iterable[str], title: str) -> None:
+    """The table's N, Lower and Upper, drawn as the methods are."""
+    rows = zip(labels, *(table.columns[name] for name in ("N", "Lower", "Upper")), strict=True)
+    results = [
+        cmr.Result({"N": cmr.Estimate(size, None, lower, upper)}, label=label)
+        for label, size, lower, upper in rows
+        if size is not None
+    ]
+    show(replace(comparison_chart(replace(view.comparison, results=results), "N", view.truth), title=title))
+
+
+def disagreement(view: View) -> None:
+    pair = detail_of(view.comparison.get("loglinear-select"), "Two plausible models")
+    if pair is None:
+        return
+    sizes, lowers, uppers = (pair.columns[name] for name in ("N", "Lower", "Upper"))
+    if max(lowers) > min(uppers):
+        verdict = "Their intervals do not overlap at all"
+    else:
+        verdict = (
+            f"Each lies outside the other's interval, and the two share only {span(max(lowers), min(uppers))}"
+        )
+    st.warning(
+        f"**Two plausible models disagree: {number(sizes[0])} or {number(sizes[1])}.** {verdict}. "
+        "The data cannot choose, so report an interval that averages over models.",
+        icon=":material/call_split:",
+    )
+    _intervals(view, pair, pair.columns["Model"], "")
+    key = zip(pair.columns["Model"], pair.columns["Interactions"], strict=True)
+    st.caption("  \n".join(literal(f"{model}: {words}") for model, words in key))
+
+
+def which_model(view: View) -> None:
+    result = view.result("loglinear-select")
+    if not answered(result) or not result:
+        return
+    plot, leaders = result.detail(cmr.Plot), detail_of(result, "Best models")
+    if plot and leaders:
+        left, right = st.columns(2, gap="large")
+        with left:
+            show(plot, height=260)
+        with right:
+            _intervals(
+                view, leaders, leaders.columns["Model"], "The best models, in order, each taken as true"
+            )
+        show(leaders)
+
+
+def pairs(view: View) -> None:
+    if tests := detail_of(view.result("three-list"), "Odds-ratio tests"):
+        show(tests)
+    independent = view.estimate("loglinear")
+    if answered(independent) and (table := detail_of(independent, "Pairs of lists")):
+        _intervals(view, table, table.columns["Pair"], "Petersen's estimate from each pair alone")
+        show(table, title=False)
