@@ -85,7 +85,9 @@ class ColumnFit:
             se = math.sqrt(self.best.variance(lambda points: points[:, 0]))
             mu = cmr.Estimate.wald(self.mu, se, level)
             if profile:
-                mu = cmr.Estimate(self.mu, se, *self._limits(0, level, self.mu - 100, self.mu + 100), "profile")
+                mu = cmr.Estimate(
+                    self.mu, se, *self._limits(0, level, self.mu - 100, self.mu + 100), "profile"
+                )
         if self.column.sigma2 is None:
             se = math.sqrt(self.best.variance(self._sigma2))
             if profile or self.sigma2 < se:
@@ -96,7 +98,9 @@ class ColumnFit:
                     sigma2 = cmr.Estimate(0.0, None, 0.0, upper, "profile", _POISSON)
             else:
                 factor = math.exp(cmr.z_score(level) * se / self.sigma2)
-                sigma2 = cmr.Estimate(self.sigma2, se, self.sigma2 / factor, self.sigma2 * factor, "log-normal")
+                sigma2 = cmr.Estimate(
+                    self.sigma2, se, self.sigma2 / factor, self.sigma2 * factor, "log-normal"
+                )
         return mu, sigma2
 
     def _limits(self, index: int, level: float, floor: float, ceiling: float) -> tuple[float, float]:
@@ -133,5 +137,7 @@ class ColumnFit:
 
     def _objective(self, points: Floats) -> Floats:
         column = self.column
-        logs = self._log_probability(column.counts, points[:, :1] + column.offsets, self._sigma2(points)[:, None])
+        logs = self._log_probability(
+            column.counts, points[:, :1] + column.offsets, self._sigma2(points)[:, None]
+        )
         return logs @ column.sites

@@ -67,7 +67,9 @@ class _State:
         precision = scipy.linalg.inv(self.covariance, check_finite=False)
         stiffness = self.rates + np.diag(precision)
         tightness = self.variances * stiffness
-        self.gradient = np.stack([self.table.counts - self.rates - self.means @ precision, (1 - tightness) / 2])
+        self.gradient = np.stack(
+            [self.table.counts - self.rates - self.means @ precision, (1 - tightness) / 2]
+        )
         skew = self.rates * self.variances**2 / 4
         self._inverse = 1 / np.stack([stiffness, np.maximum(tightness, 1) / 2 + skew])
         # Stretching one species' Z leaves the prior term unchanged, so that direction is far softer than
@@ -125,6 +127,8 @@ def fit_table(counts: Floats, offsets: Floats, progress: Progress) -> JointFit:
             history.append((moved, turned, curvature))
         state = higher
         elbos.append(state.elbo)
-        converged = len(elbos) > _PATIENCE and elbos[-1] - elbos[-1 - _PATIENCE] < _GAIN_PER_CELL * counts.size
+        converged = (
+            len(elbos) > _PATIENCE and elbos[-1] - elbos[-1 - _PATIENCE] < _GAIN_PER_CELL * counts.size
+        )
     mu = state.mu - table.offset_shift
     return JointFit(mu, state.covariance, state.means, state.variances, elbos, converged)

@@ -21,7 +21,9 @@ def climb_plot(elbos: Sequence[float], logliks: Floats | None = None) -> cmr.Plo
     caption = "The ELBO never falls. For a table, the exact log-likelihood above it is out of reach."
     if logliks is not None:
         layers.append(cmr.Layer("line", steps, logliks, "Exact log-likelihood", dashed=True))
-        caption = "The ELBO never falls, and stays below the log-likelihood by KL(q‖p), summed over the sites."
+        caption = (
+            "The ELBO never falls, and stays below the log-likelihood by KL(q‖p), summed over the sites."
+        )
     return cmr.Plot("The ELBO's climb", "Step", "Log scale", layers, caption)
 
 
@@ -37,7 +39,13 @@ def _correlations(fit: JointFit, names: list[str], totals: Floats) -> cmr.Heatma
         caption += f" Only the {len(shown)} most abundant are drawn."
     values = correlation[np.ix_(order, order)]
     return cmr.Heatmap(
-        "Correlations between species", labels, labels, values, caption, value_label="Correlation", diverging=True
+        "Correlations between species",
+        labels,
+        labels,
+        values,
+        caption,
+        value_label="Correlation",
+        diverging=True,
     )
 
 

@@ -56,7 +56,9 @@ def column_result(
         table = {"Offset": column.offsets} | table
     else:
         for name, values in (("m", means), ("s2", variances)):
-            estimates |= {f"{name}[{y:.0f}]": cmr.Estimate(x) for y, x in zip(column.counts, values, strict=True)}
+            estimates |= {
+                f"{name}[{y:.0f}]": cmr.Estimate(x) for y, x in zip(column.counts, values, strict=True)
+            }
     return cmr.Result(
         estimates,
         fit=facts,

@@ -10,7 +10,9 @@ from cmr_core.data.base import Floats
 
 WIDEST = 1000.0
 OPTIONS = (
-    cmr.Option("mu", None, "Hold μ at this value, for one column.", label="Fix μ", kind=float, low=-50, high=50),
+    cmr.Option(
+        "mu", None, "Hold μ at this value, for one column.", label="Fix μ", kind=float, low=-50, high=50
+    ),
     cmr.Option(
         "sigma2",
         None,

@@ -49,7 +49,9 @@ forest_plots = cmr.Example(
     label="Six forest plots (simulated)",
     scenario="species",
     order=40,
-    load=lambda: cmr.generate("species", {"S": 200, "mean": 12, "abundances": "lognormal", "sigma2": 1.5, "sites": 6}),
+    load=lambda: cmr.generate(
+        "species", {"S": 200, "mean": 12, "abundances": "lognormal", "sigma2": 1.5, "sites": 6}
+    ),
     description="A table of sites by species, from a forest of 200. Compare the plots pooled or one by one.",
     source="Simulated, with lognormal abundances.",
 )

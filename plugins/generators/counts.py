@@ -63,7 +63,9 @@ def _like(data: cmr.Counts) -> dict[str, Any]:
             "Gamma abundances are skewed on the log scale, with the same μ and σ².",
             choices={"lognormal": "Lognormal", "gamma": "Gamma"},
         ),
-        cmr.Option("extra_zeros", 0.0, "The share of counts that are zero whatever the mean.", low=0, below=1),
+        cmr.Option(
+            "extra_zeros", 0.0, "The share of counts that are zero whatever the mean.", low=0, below=1
+        ),
     ],
     breaks={
         "Abundances are gamma, not lognormal": {"abundances": "gamma"},
@@ -86,7 +88,9 @@ def counts(
     loadings = rng.normal(size=(_GRADIENTS, species))
     common = rng.normal(size=(sites, _GRADIENTS)) @ (loadings / np.linalg.norm(loadings, axis=0))
     standard = math.sqrt(shared) * common + math.sqrt(1 - shared) * rng.normal(size=(sites, species))
-    latent = _log_gamma(standard, sigma2) if abundances == "gamma" and sigma2 > 1e-6 else sigma2**0.5 * standard
+    latent = (
+        _log_gamma(standard, sigma2) if abundances == "gamma" and sigma2 > 1e-6 else sigma2**0.5 * standard
+    )
     offsets = effort * rng.normal(size=sites)
     values = rng.poisson(np.minimum(np.exp(mu + latent + offsets[:, None]), _LARGEST_RATE))
     values[rng.random(values.shape) < extra_zeros] = 0
@@ -99,4 +103,6 @@ def counts(
 def _log_gamma(standard: Any, sigma2: float) -> Any:
     """The same quantiles of the log of a gamma variable, centred, with variance `sigma2`."""
     shape = scipy.optimize.brentq(lambda a: scipy.special.polygamma(1, a) - sigma2, 0.1, 1e7)
-    return np.log(scipy.special.gammaincinv(shape, scipy.special.ndtr(standard))) - scipy.special.digamma(shape)
+    return np.log(scipy.special.gammaincinv(shape, scipy.special.ndtr(standard))) - scipy.special.digamma(
+        shape
+    )

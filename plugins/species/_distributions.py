@@ -71,7 +71,9 @@ class Gamma(Distribution):
     def log_tail(self, counts: Floats, location: Floats, dispersion: Floats) -> Floats:
         shape, rate = self.parameters(location, dispersion)
         from_below = scipy.special.betainc(counts, shape, 1 / (1 + rate))
-        return np.log(np.where(rate > 1, from_below, scipy.special.betaincc(shape, counts, rate / (1 + rate))))
+        return np.log(
+            np.where(rate > 1, from_below, scipy.special.betaincc(shape, counts, rate / (1 + rate)))
+        )
 
     def log_zero(self, location: Floats, dispersion: Floats) -> Floats:
         shape, rate = self.parameters(location, dispersion)

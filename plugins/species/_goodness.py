@@ -95,7 +95,9 @@ def frequency_plot(fit: TruncatedFit[Any]) -> cmr.Plot:
     observed, expected = _classes(fit, times)
     layers = [cmr.Layer("bars", times[:-1], observed[:-1], "Seen")]
     if math.isfinite(fit.unseen):
-        layers.append(cmr.Layer("line", np.append(0, times[:-1]), np.append(fit.unseen, expected[:-1]), "Fit"))
+        layers.append(
+            cmr.Layer("line", np.append(0, times[:-1]), np.append(fit.unseen, expected[:-1]), "Fit")
+        )
         layers.append(cmr.Layer("points", [0], [fit.unseen], "Fit"))
     else:
         layers.append(cmr.Layer("line", times[:-1], expected[:-1], "Fit"))

@@ -51,7 +51,9 @@ def conditional_profile(fit: TruncatedFit[Gamma], level: float) -> cmr.Estimate:
         log_zero = -math.log1p(fit.seen / math.expm1(at))
 
         def objective(points: Floats) -> Floats:
-            return fit.conditional(np.hstack([gamma.location_for(log_zero, fit.columns(points)[1]), points[:, 1:]]))
+            return fit.conditional(
+                np.hstack([gamma.location_for(log_zero, fit.columns(points)[1]), points[:, 1:]])
+            )
 
         # Start from the shape that gives this chance of a zero at the fitted rate.
         start = _off_zero(np.array([0, fit.spread(math.log1p(1 / rate.item()) / -log_zero)]))

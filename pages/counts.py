@@ -1,0 +1,9 @@
+from cmr_core.ui.frame import scenario_page
+from pages._parts.counts import climb, fits_side_by_side, latent_structure
+from pages._parts.counts_explorer import explorer
+
+scenario_page(
+    "counts",
+    views={"The ELBO's climb": climb, "Explorer": explorer, "Correlations and sites": latent_structure},
+    notice=fits_side_by_side,
+)
