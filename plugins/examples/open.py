@@ -48,7 +48,9 @@ def _shop() -> cmr.Sample:
     sample = cmr.generate("open", settings | {"founders": 0.25, "entry_trend": 1.1}, seed=1)
     assert isinstance(visits := sample.data, cmr.Histories)
     months = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug")
-    return cmr.Sample(cmr.Histories(visits.matrix, visits.counts, scenario="open", names=months), sample.truth)
+    return cmr.Sample(
+        cmr.Histories(visits.matrix, visits.counts, scenario="open", names=months), sample.truth
+    )
 
 
 COLONY = cmr.Example(

@@ -91,7 +91,7 @@ class Margins:
     @cached_property
     def var_p(self) -> Floats:
         p = self.m / self.M
-        return p**2 * (1 - p) * (self.c + 1 / self.m + 1 / self.z)
+        return (p * (1 - p)) ** 2 * (self.c + 1 / self.m + 1 / self.z)
 
     def why_no_error(self, *occasions: int) -> str:
         """The cause of a variance that is not finite and positive, from the occasions that it uses."""

@@ -24,7 +24,7 @@ class PopanModel(CjsModel):
 
     def __init__(self, tallies: Tallies, phi: str, p: str, lengths: Floats) -> None:
         super().__init__(tallies, phi, p, lengths)
-        self._rates_only = CjsModel(tallies, phi, p, lengths)
+        self._shared_capture = slice(self.p.rows.start + (p == "time"), self.p.rows.stop)
         self.seen = tallies.first_caught.sum(axis=0)
         t = tallies.occasions
         self.entries = slice(self.size, self.size + t)
@@ -34,6 +34,10 @@ class PopanModel(CjsModel):
         self.high = np.concatenate(
             [self.high, np.full(t, 2), np.log(_MOST_UNSEEN_PER_SEEN * self.seen[:, 0])]
         )
+        if p == "time" and phi != "group":
+            # Confounded, but the factorials tilt each ridge very slightly towards these ends.
+            ends = [self.p.rows.start, self.p.rows.stop - 1]
+            self.low[ends if phi == "time" else ends[:1]] = 1 - EDGE
         self._stiffness = 1000 + 10 * self.seen.sum()
         self._constant = scipy.special.gammaln(tallies.first_caught + 1).sum()
 
@@ -42,19 +46,16 @@ class PopanModel(CjsModel):
         """For AICc: every capture."""
         return float(self.seen.sum() + self.tallies.recaught.sum())
 
-    def start_from(self, fitted: Floats) -> Floats:
-        """From the same model's rates given first capture, with entries that match the first captures."""
-        x = np.zeros(self.size)
-        x[self.p.rows.stop - len(self._rates_only.p.names) : self.p.rows.stop] = np.clip(
-            fitted[self._rates_only.p.rows], 0.2 * np.median(fitted[self._rates_only.p.rows]) + 1e-9, 0.95
-        )
-        x[self.phi.rows] = np.clip(fitted[self.phi.rows], 0.05, 0.95)
+    def start_from(self, marked_only: Floats) -> Floats:
+        """From the rates of the model given first capture, with entries that match the first captures."""
+        x, capture = np.zeros(self.size), marked_only[self.phi.rows.stop :]
+        x[self.phi.rows] = np.clip(marked_only[self.phi.rows], 0.05, 0.95)
+        x[self._shared_capture] = np.clip(capture, 0.2 * np.median(capture) + 1e-9, 0.95)
         if self.p.varies == "time":
-            # Along the ridges of this model the likelihood tilts, very slightly, towards these ends.
-            x[self.p.rows.start] = 1 - EDGE
+            x[self.p.rows.start] = 1
             if self.phi.varies == "time":
                 x[self.phi.rows.stop - 1] *= x[self.p.rows.stop - 1]
-                x[self.p.rows.stop - 1] = 1 - EDGE
+        x = np.clip(x, self.low, self.high)
         rates = self.rates(x[:, None])
         unmarked = self.tallies.first_caught / rates.capture
         entering = unmarked.copy()
@@ -64,6 +65,10 @@ class PopanModel(CjsModel):
         never = self._never_seen(x[:, None], rates)
         x[self.unseen] = np.log1p(self.seen * never / (1 - never))[:, 0]
         return np.clip(x, self.low, self.high)
+
+    def marked_only(self, x: Floats) -> Floats:
+        """The same rates, as parameters of the model given first capture."""
+        return np.concatenate([x[self.phi.rows], x[self._shared_capture]])
 
     def objective(self, x: Array) -> Array:
         return self.loglik(x) - self._stiffness * (x[self.entries].sum(axis=0) - 1) ** 2 / 2

@@ -1,6 +1,10 @@
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 import cmr_core as cmr
+from cmr_core.details import Column
+from cmr_core.numerics.m_array import m_array
 from cmr_core.report.numbers import latex_number as tex
 
 from ._checks import modelled, review, takes_long
@@ -17,6 +21,24 @@ from ._shared import (
     need_three_occasions,
 )
 from ._tallies import tally
+
+
+def _m_array(data: cmr.Histories) -> cmr.Table:
+    parts = data.split() or {"": data}
+    cells = np.concatenate([m_array(part).cells[:-1] for part in parts.values()]).astype(int)
+    release = np.tile(np.arange(data.occasions - 1), len(parts))
+    columns: dict[str, Column] = (
+        {"Group": np.repeat(list(parts), data.occasions - 1)} if data.group_names else {}
+    )
+    columns |= {"Released on": [data.names[i] for i in release], "Released": cells.sum(axis=1)}
+    for j, name in enumerate(data.names[1:], 1):
+        columns[f"→ {name}"] = [int(n) if i < j else None for i, n in zip(release, cells[:, j], strict=True)]
+    return cmr.Table(
+        "M-array",
+        columns | {"Never seen again": cells[:, -1]},
+        "Of those released on each occasion, when they were next seen. Each recapture is released afresh "
+        "in a later row, unless it was lost on capture.",
+    )
 
 
 @cmr.estimator(
@@ -57,7 +79,7 @@ def cjs(
         found,
         fit=summary,
         warnings=warnings,
-        details=[ranking.table()] if detail and ranking.fits else [],
+        details=[*([ranking.table()] if ranking.fits else []), _m_array(data)] if detail else [],
         working=rf"\mathrm{{AIC}} = -2\ln L + 2K = {tex(summary['neg2loglik'], 6)} + 2 \times {fit.parameters}"
         f" = {tex(summary['aic'], 6)}",
     )

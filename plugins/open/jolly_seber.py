@@ -36,6 +36,7 @@ def _births(x: Margins) -> tuple[Floats, Floats]:
     n1, m1, M1, N1 = (values[1:] for values in (x.n, x.m, x.M, x.N))
     phi = x.phi
     births = N1 - phi * (N - n + R)
+    births[np.abs(births) < 1e-12 * N1] = 0
     variance = (
         births**2 * x.var_M[1:] / M1**2
         + (M - m) * c * (phi * R * (N - M) / M) ** 2 / D
@@ -50,9 +51,9 @@ def _arrivals(value: float, variance: float, level: float, cause: str) -> cmr.Es
     if variance < 0:
         cause = "no standard error, because survival above 1 makes its variance negative."
     if not usable(variance):
-        return cmr.Estimate(value, note=f"{_NEGATIVE} Also {cause}" if value < -1e-9 else cause)
+        return cmr.Estimate(value, note=f"{_NEGATIVE} Also {cause}" if value < 0 else cause)
     estimate = cut(cmr.Estimate.wald(value, math.sqrt(variance), level))
-    return replace(estimate, note=_NEGATIVE) if value < -1e-9 else estimate
+    return replace(estimate, note=_NEGATIVE) if value < 0 else estimate
 
 
 def _estimates(x: Margins, lengths: Floats, level: float) -> dict[str, cmr.Estimate]:

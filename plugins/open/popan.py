@@ -1,6 +1,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+import scipy
 
 import cmr_core as cmr
 from cmr_core.report.numbers import latex_number as tex
@@ -9,6 +10,7 @@ from ._checks import modelled, review, takes_long
 from ._cjs_model import CjsModel
 from ._estimates import estimates, fitted
 from ._fit import Fit
+from ._goodness import ALARM
 from ._popan_model import PopanModel
 from ._shared import (
     ABUNDANCE_ASSUMPTIONS,
@@ -22,6 +24,9 @@ from ._shared import (
 )
 from ._tallies import tally
 
+_STRAINED = 4
+_RESTARTS = 12
+
 
 def _need_countable(data: cmr.Histories) -> None:
     for name, part in data.split().items():
@@ -32,6 +37,25 @@ def _need_countable(data: cmr.Histories) -> None:
             )
     for part in data.split().values() or [data]:
         need_even_sampling(part)
+
+
+def _best_fit(model: PopanModel, marked_only: Fit) -> tuple[Fit, float]:
+    """With its strain: the deviance that the recaptures give up to suit the first captures."""
+
+    def strain(fit: Fit) -> float:
+        return 2 * (marked_only.loglik - marked_only.model.loglik(model.marked_only(fit.x)[:, None])[0])
+
+    fit = Fit(model, model.start_from(marked_only.x))
+    if model.tallies.group_names and strain(fit) > _STRAINED:
+        # Groups that disagree on the schedule of entry can give the likelihood several peaks.
+        starts = np.random.default_rng(0).beta(0.7, 0.7, (_RESTARTS, len(marked_only.x)))
+        fit = max([fit, *(Fit(model, model.start_from(x)) for x in starts)], key=lambda each: each.loglik)
+    if np.any(fit.x[model.unseen] >= model.high[model.unseen] - 1):
+        raise cmr.Declined(
+            "Under this model the population has no finite estimate, because too few were seen again. "
+            "Try a constant capture probability."
+        )
+    return fit, strain(fit)
 
 
 @cmr.estimator(
@@ -65,20 +89,19 @@ def popan(
     _need_countable(used)
     tallies = tally(used)
     marked_only = Fit(CjsModel(tallies, phi, p, lengths))
-    model = PopanModel(tallies, phi, p, lengths)
-    fit = Fit(model, model.start_from(marked_only.x))
-    if np.any(fit.x[model.unseen] >= model.high[model.unseen] - 1):
-        raise cmr.Declined(
-            "Under this model the population has no finite estimate, because too few were seen again. "
-            "Try a constant capture probability."
-        )
+    fit, strain = _best_fit(PopanModel(tallies, phi, p, lengths), marked_only)
     found = estimates(fitted(fit), used, level, limits, progress)
-    total = found["N_super"].value
-    working = (
-        rf"\hat N = n + \hat f_0 = {tex(used.observed)} + {tex(total - used.observed)} = {tex(total)}"
-        if total
-        else rf"-2\ln L = {tex(-2 * fit.loglik, 6)}"
-    )
-    return cmr.Result(
-        found, fit=fit.summary(), warnings=review(data, marked_only, lengths)[0], working=working
-    )
+    warnings = review(data, marked_only, lengths)[0]
+    if scipy.special.chdtrc(marked_only.parameters, max(strain, 0)) < ALARM:
+        cause = (
+            "Groups may enter on different schedules" if used.group_names else "Marking may change capture"
+        )
+        warnings.append(
+            "The first captures pull the rates far from what the recaptures say. "
+            f"{cause}; compare with Cormack-Jolly-Seber."
+        )
+    working = rf"-2\ln L = {tex(-2 * fit.loglik, 6)}"
+    if total := found["N_super"].value:
+        seen = used.observed
+        working = rf"\hat N = n + \hat f_0 = {tex(seen)} + {tex(total - seen)} = {tex(total)}"
+    return cmr.Result(found, fit=fit.summary(), warnings=warnings, working=working)
