@@ -1,0 +1,105 @@
+"""What one cell says: its clean text, the name it stands for, and how labels stay text."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from datetime import datetime, time
+from functools import lru_cache
+
+from . import vocabulary as words
+
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_RESERVED = words.COLUMN_NAMES | words.SEEN | words.MISSED | words.UNKNOWN
+
+
+def clean(text: str) -> str:
+    """Without stray spaces and invisible characters, and with accents stored one way."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
+
+
+def text_of(value: object) -> str:
+    """A typed cell of a workbook or DataFrame, as it would be typed."""
+    if isinstance(value, float):
+        if value.is_integer() and abs(value) < 1e15:
+            return str(int(value))
+        text = repr(float(value))
+        # 1.234 could be taken for thousands; 1.2340 cannot. Long digit strings have lost their end.
+        return (
+            f"{value:.16e}" if value.is_integer() else text + "0" * (text[-4:-3] == "." and "e" not in text)
+        )
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    return str(value)
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """In lower case, without accents or full-width forms."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter)).casefold()
+
+
+def tokens(name: str) -> list[str]:
+    """The words of a name, less any unit in brackets."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]$", "", folded(name)))
+
+
+@lru_cache(maxsize=4096)
+def key(name: str) -> str:
+    """`Tag ID`, `tag_id` and `tagId` are one name. A guarded label is none of the reader's words."""
+    return name if is_guarded(name) else "".join(tokens(name))
+
+
+def is_a(name: str, role: Collection[str]) -> bool:
+    """Whether `name` is a word of `role`; "Number caught" is "caught"."""
+    return key(name) in role or (not is_guarded(name) and _core(name) in role)
+
+
+@lru_cache(maxsize=4096)
+def _core(name: str) -> str:
+    return "".join(token for token in tokens(name) if token not in words.FILLERS)
+
+
+def spreadsheet_safe(text: str) -> str:
+    """With an apostrophe before what a spreadsheet would run as a formula."""
+    return "'" + text if text.startswith(_FORMULA_STARTS) else text
+
+
+def _is_special(label: str) -> bool:
+    plain = "".join(tokens(label))
+    reserved = not plain or bool({plain, _core(label), folded(label)} & _RESERVED)
+    return reserved or label.startswith((*_FORMULA_STARTS, "#", "/*", "`", "(", "[", "$"))
+
+
+def is_guarded(text: str) -> bool:
+    """A leading apostrophe marks a label that would otherwise mean something. 't Zand keeps its own."""
+    label = text.lstrip("'")
+    return label != text and (_is_special(label) or any(map(str.isdigit, label)) or ":" in label)
+
+
+def guarded(label: str, *, numbers: bool = False) -> str:
+    """`label` as a cell that reads back as itself; with `numbers`, whatever digits it holds."""
+    needed = _is_special(label) or is_guarded(label) or (numbers and is_guarded("'" + label))
+    return "'" + label if needed else label
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if is_guarded(text) else text
+
+
+def quoted(text: str) -> str:
+    """For a message: in quotes, and never long."""
+    return f"'{text if len(text) <= 40 else text[:37] + '...'}'"
+
+
+def listed(names: Iterable[str], most: int = 6) -> str:
+    items = list(names)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(quoted, items[:most])) + more
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + "s" * (number != 1 and not noun.endswith("s"))

@@ -1,0 +1,87 @@
+"""A rectangle of cells, before anything is known about its header."""
+
+from array import array
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import clean
+from .limits import check_cells
+
+Codes = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Each cell is an index into `texts`, so a value that repeats is interpreted once. 0 is blank.
+
+    `lines` and `places` number the rows and columns as the user sees them, for messages.
+    """
+
+    codes: Codes
+    texts: list[str]
+    lines: Codes
+    places: Codes
+    origin: str = ""
+    """The format, in words."""
+    separator: str = ""
+    headed: bool = False
+    """The first row is known to be the header."""
+    turned: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_codes(cls, codes: Codes, texts: list[str], lines: Codes | None = None) -> Self:
+        """From clean `texts`, of which the first is blank; blank rows and columns are dropped."""
+        numbers = np.arange(1, len(codes) + 1) if lines is None else lines
+        grid = cls(codes, texts, numbers, np.arange(1, codes.shape[1] + 1))
+        return grid.keeping(codes.any(axis=1))
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Sequence[str]], lines: Sequence[int] | None = None) -> Self:
+        found = {"": 0}
+        cells, widths, numbers = array("i"), array("i"), array("i")
+        width = 0
+        for index, row in enumerate(rows):
+            if any(row):
+                width = max(width, len(row))
+                check_cells(len(widths) + 1, width)
+                cells.extend([found.setdefault(cell, len(found)) for cell in row])
+                widths.append(len(row))
+                numbers.append(index + 1 if lines is None else lines[index])
+        distinct = {"": 0}
+        merged = np.array([distinct.setdefault(clean(text), len(distinct)) for text in found], np.int32)
+        codes = np.zeros((len(widths), width), np.int32)
+        codes[np.arange(width) < np.array(widths)[:, None]] = merged[np.array(cells)]
+        return cls.from_codes(codes, list(distinct), np.array(numbers))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @property
+    def width(self) -> int:
+        return self.codes.shape[1]
+
+    def row(self, index: int) -> list[str]:
+        return [self.texts[code] for code in self.codes[index].tolist()]
+
+    def where(self, index: int) -> str:
+        return f"{'Column' if self.turned else 'Row'} {self.lines[index]}"
+
+    def keeping(self, rows: Mask | slice) -> Self:
+        """These rows, and the columns that hold something in them."""
+        if not isinstance(rows, slice) and rows.all():
+            rows = slice(None)
+        codes = self.codes[rows]
+        used = codes.any(axis=0)
+        codes = codes if used.all() else codes[:, used]
+        return replace(self, codes=codes, lines=self.lines[rows], places=self.places[used])
+
+    def transposed(self) -> Self:
+        check_cells(self.width, len(self))
+        swapped = replace(self, codes=self.codes.T, lines=self.places, places=self.lines)
+        return replace(swapped, turned=not self.turned, headed=False)

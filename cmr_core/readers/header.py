@@ -1,0 +1,174 @@
+"""From a grid to a table: which way round it lies, and which row names the columns."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from cmr_core.errors import DataError
+
+from . import vocabulary as words
+from .cells import counted, folded, is_a, key, quoted
+from .dates import parse_date
+from .grid import Grid
+from .hints import Hints
+from .margins import without_margins
+from .numerals import is_number, readings
+from .table import Column, Table
+
+_TOP = 40
+_MARKS = words.SEEN | words.MISSED | words.UNKNOWN
+_UNIT = re.compile(r"[(\[].*[)\]]|-|#|%|k?g|[kcm]?m2?|h|hours?|min|s|days?|ha")
+
+
+def make_table(grid: Grid, hints: Hints, scenario: str) -> Table:
+    grid = _without_comments(grid)
+    if not len(grid):
+        raise DataError("The input is empty. Give a table with at least one row of data.")
+    if hints["transpose"] or (hints["transpose"] is None and _lies_sideways(grid, scenario)):
+        titles = 0 if grid.width == 1 else int(((grid.codes != 0).sum(axis=1) > 1).argmax())
+        grid = _below(grid, titles if grid.width > 2 or grid.codes[0, 0] else 0).transposed()
+        grid.notes.append("Rows and columns were swapped, so that the first column gives the names.")
+    start, headed = _find_header(grid, hints, scenario)
+    grid = _below(grid, start)
+    names = grid.row(0) if headed else [""] * grid.width
+    if headed:
+        grid = replace(grid, codes=grid.codes[1:], lines=grid.lines[1:])
+        grid = _without_units(grid)
+    grid = without_margins(grid, names, hints)
+    if not len(grid):
+        raise DataError("There is a header but no data below it. Add the rows, or set the hint header_row.")
+    return Table(grid, _fitted(names, grid) if headed else names, hints, scenario)
+
+
+def _without_comments(grid: Grid) -> Grid:
+    """Leading rows that start with #, unless they fill the table as a header or data would."""
+    count = 0
+    while count < len(grid) - 1 and (row := grid.row(count))[0].startswith("#"):
+        if grid.width > 1 and all(row) and not (row[0].startswith("# ") and ":" in row[0]):
+            break
+        count += 1
+    return _below(grid, count)
+
+
+def _below(grid: Grid, start: int) -> Grid:
+    if start:
+        first = next(cell for cell in grid.row(0) if cell)
+        grid.notes.append(f"Skipped {counted(start, 'row')} above the table, starting {quoted(first)}.")
+    return grid.keeping(slice(start, None)) if start else grid
+
+
+def _lies_sideways(grid: Grid, scenario: str) -> bool:
+    """Whether the names of a summary or list run down the first column."""
+    if len(grid) > 12 or grid.width < 2:
+        return False
+    rows = [grid.row(i) for i in range(len(grid))]
+    names = [row[0] for row in rows if any(row[1:]) and all(is_number(c.rstrip("+")) for c in row[1:] if c)]
+    if scenario in ("species", "counts"):
+        if (grid.codes[:, 1:] != 0).any(axis=1).sum() > 2 or (grid.width == 2 and not grid.codes[0, 1]):
+            return False
+        amounts = words.COUNT | words.ABUNDANCE | words.HOW_MANY
+        return grid.width > 2 and any(is_a(name, amounts) for name in names)
+    measures = sum(
+        is_a(name, words.MEASURES | {"m", "c", "r", "n1", "n2", "m2", *words.CLASSROOM}) for name in names
+    )
+    if scenario == "removal":
+        return any(is_a(name, words.CATCH) for name in names)
+    return scenario in ("two-sample", "closed") and measures >= max(2, len(names) - 2)
+
+
+def _find_header(grid: Grid, hints: Hints, scenario: str) -> tuple[int, bool]:
+    """The first row of the table, and whether it is a header."""
+    if (given := hints["header_row"]) is not None:
+        if given and given not in grid.lines:
+            raise DataError(f"Row {given} is blank. Set the hint header_row to the row with the names.")
+        return int(np.argmax(grid.lines == given)), given > 0
+    if grid.headed:
+        return 0, True
+    rows = [[cell for cell in grid.row(i) if cell] for i in range(min(_TOP, len(grid)))]
+    hinted = {key(value) for name, value in hints.items() if name.endswith("_column") and value}
+    known = [sum(_is_name(cell) or key(cell) in hinted for cell in row) for row in rows]
+    width = int((grid.codes[len(rows) // 2 : _TOP] != 0).any(axis=0).sum())
+    candidates, valued = [], []
+    for i, row in enumerate(rows):
+        wide = 2 * len(row) > width or known[i] > 1 or (width == 2 and not grid.codes[i, 0])
+        if not _holds_values(grid, i, rows, known[i], scenario):
+            candidates += [i] if wide else []
+            continue
+        valued.append(i)
+        # "Exported, 2024-05-01" above a plain header is not yet the data.
+        header_follows = not candidates and max(known[i + 1 : i + 6], default=0) > 1
+        if is_number(row[0]) or (wide and not header_follows):
+            break
+    if not candidates:
+        return (valued[0], False) if valued else (0, True)
+    if not valued and not any(known) and width == 1:
+        return 0, False
+    tie = 1 if width == 1 and valued else -1
+    return max(candidates, key=lambda i: (min(known[i], 2) * (i < 10), len(rows[i]), tie * i)), True
+
+
+def _is_name(cell: str) -> bool:
+    return is_a(cell, words.COLUMN_NAMES) and folded(cell) not in _MARKS
+
+
+def _holds_values(grid: Grid, index: int, rows: list[list[str]], known: int, scenario: str) -> bool:
+    row = rows[index]
+    below = {folded(cell) for later in rows[index + 1 :] for cell in later}
+    figures = [cell for cell in row if is_number(cell.rstrip("+")) or _is_history(cell) or parse_date(cell)]
+    if figures:
+        return index == len(grid) - 1 or not _is_numbered_header(grid, index, figures, known, scenario)
+    marks = [folded(cell) for cell in row if folded(cell) in _MARKS]
+    only_marks = len(marks) == len(row) and (len(set(marks)) < len(marks) or set(marks) <= below)
+    return not known and (only_marks or any(mark in below or mark in words.UNKNOWN for mark in marks))
+
+
+def _is_history(cell: str) -> bool:
+    return len(cell) > 1 and not cell.lstrip("'").strip("01. ") and not cell.startswith("'")
+
+
+def _is_numbered_header(grid: Grid, index: int, figures: list[str], known: int, scenario: str) -> bool:
+    """Whether numbers or dates name the columns: id, 2021, 2022, 2023."""
+    if len(figures) < 2 or len(set(figures)) < len(figures):
+        return False
+    values = [readings(cell).either for cell in figures]
+    dates = all(value is None for value in values) and all(
+        parse_date(cell) or parse_date(cell, day_first=False) for cell in figures
+    )
+    years = all(value is not None and 1800 <= value <= 2200 for value in values)
+    counting = sorted(value or 0 for value in values) == list(range(1, len(values) + 1))
+    row = grid.row(index)
+    if scenario in ("species", "counts", "removal"):
+        labelled = not is_number(grid.row(len(grid) - 1)[0])
+        return dates or (labelled and not row[0] and len(figures) == len(row) - 1) or _is_name(row[0])
+    later = [grid.row(i) for i in range(index + 1, min(index + 20, len(grid)))]
+    cells = [other[j] for other in later for j, cell in enumerate(row) if cell in figures and other[j]]
+    ticked = sum(folded(cell) in _MARKS for cell in cells) >= 0.8 * len(cells)
+    return ticked and bool(dates or years or counting or (known and not {"0", "1"} & set(figures)))
+
+
+def _without_units(grid: Grid) -> Grid:
+    if len(grid) < 2 or not all(_UNIT.fullmatch(folded(cell)) for cell in grid.row(0) if cell):
+        return grid
+    if not all(is_number(below) for unit, below in zip(grid.row(0), grid.row(1), strict=True) if unit):
+        return grid
+    grid.notes.append(f"{grid.where(0)} holds units and was skipped.")
+    return replace(grid, codes=grid.codes[1:], lines=grid.lines[1:])
+
+
+def _fitted(names: list[str], grid: Grid) -> list[str]:
+    """The header checked against the rows. R writes no name above its row names."""
+    if names[-1] or len(names) < 2:
+        return names
+    first, last = Column(grid, 0, names[0]), Column(grid, grid.width - 1, "")
+    filled = grid.codes[:, -1] != 0
+    if filled.all() and all(names[:-1]) and len(first.values) == len(grid):
+        numbered = len(grid) > 1 and first.is_row_number and not first.is_a(words.ID | words.OCCASION)
+        if numbered or (grid.separator == " " and not first.is_numeric and not _is_name(names[0])):
+            return ["", *names[:-1]]
+    if last.is_numeric and not filled.all():
+        raise DataError(
+            f"{grid.where(int(filled.argmax()))} has more cells than the header has names. Delete the extra "
+            "cell, or put quotes around a value that holds the separator."
+        )
+    return names

@@ -1,0 +1,133 @@
+"""One row per capture: who, and when or on which list."""
+
+import numpy as np
+
+from cmr_core.data import Histories
+from cmr_core.errors import DataError
+
+from .. import vocabulary as words
+from ..cells import counted, listed, quoted, tokens
+from ..grid import Codes, Mask
+from ..limits import check_occasions
+from ..table import Column, Table
+from ..values import categories, counts, is_unknown
+from .groups import described, group_column, groups_in
+from .marks import from_columns, holds_marks
+from .timeline import timeline
+
+_TAGS = {"tag", "ring", "band", "animal", "individual", "patient", "person", "case"}
+_ROW_NAMES = {"no", "row", "index", "record", "recordid", "unnamed0"}
+
+
+def is_long(table: Table) -> bool:
+    hints = table.hints
+    if hints["occasion_column"] is not None or hints["period"] is not None:
+        return True
+    if hints["history_column"] or table.having(words.HISTORY) or not _occasion_columns(table):
+        return False
+    ticked = [c for c in table.free if not c.is_a(words.COLUMN_NAMES) and holds_marks(c)]
+    return len(ticked) < 2 and bool(hints["id_column"] or _id_columns(table))
+
+
+def read(table: Table) -> tuple[Histories, str]:
+    who = _one(table, "id_column", _id_columns(table), "names the individual")
+    when = _one(table, "occasion_column", _occasion_columns(table), "gives the date, occasion or list")
+    ids, individual = categories(table, who, ids=True)
+    unnamed = np.array([len(text) < 5 and is_unknown(text) for text in who.values])
+    who.refuse(unnamed[who.codes], "is no id. Give the individual's id, or delete the row.")
+    names, occasion = timeline(table, when)
+    check_occasions(len(ids), len(names), "Pool the dates with the hint period.")
+    used = _detections(table) & (occasion >= 0)
+    matrix = np.zeros((len(ids), len(names)), np.int8)
+    matrix[individual[used], occasion[used]] = 1
+    _check_crossing(table, matrix)
+    if repeats := int(used.sum()) - np.count_nonzero(matrix):
+        table.note(f"{counted(repeats, 'row')} repeat an individual within an occasion, and count once.")
+    seen = matrix.any(axis=1)
+    if not seen.all():
+        table.note(f"Left out {counted(int((~seen).sum()), 'id')} with no capture on these occasions.")
+    group_names, group = _groups(table, individual, len(ids))
+    data = Histories(
+        matrix[seen],
+        scenario="closed" if table.scenario == "two-sample" else table.scenario,
+        names=names,
+        groups=np.array(group_names)[group[seen]] if group_names else None,
+        group_names=group_names or None,
+    )
+    unit = "list" if table.scenario == "lists" else "occasion"
+    source = f"individuals from {quoted(who.label)}, {counted(len(names), unit)} from {quoted(when.label)}"
+    period = f" by {table.hints['period']}" if table.hints["period"] else ""
+    return data, f"one row per capture: {source}{period}{described(group_names)}"
+
+
+def _id_columns(table: Table) -> list[Column]:
+    found = [c for c in table.having(words.ID) if not c.is_a(_ROW_NAMES)]
+    tagged = [c for c in table.free if c not in found and set(tokens(c.name)) & _TAGS]
+    return found + [c for c in tagged if set(tokens(c.name)) & {"id", "no", "number", "code"}]
+
+
+def _occasion_columns(table: Table) -> list[Column]:
+    found = [c for c in table.free if c.is_a(words.OCCASION) or "date" in tokens(c.name)]
+    lists = [c for c in found if c.is_a({"list", "liste", "source", "register"})]
+    return (
+        lists if lists and table.scenario == "lists" else [c for c in found if not c.is_a({"time"})] or found
+    )
+
+
+def _one(table: Table, hint: str, candidates: list[Column], purpose: str) -> Column:
+    found = table.named(hint) if table.hints[hint] is not None else candidates
+    if len(found) != 1:
+        choices = listed((column.label for column in found or table.columns), 20)
+        raise DataError(f"Which column {purpose}? Set the hint {hint} to one of {choices}.")
+    if found[0] not in table.free:
+        raise DataError(
+            f"The column {quoted(found[0].label)} has another use. Set the hint {hint} to another."
+        )
+    return table.take(found)[0]
+
+
+def _detections(table: Table) -> Mask:
+    """The rows that are captures: all, unless a column says that some were misses."""
+    if table.hints["count_column"] is not None:
+        found = table.named("count_column")
+    else:
+        found = [c for c in table.having(words.DETECTED | words.COUNT) if holds_marks(c)]
+    if not found:
+        return np.ones(len(table), bool)
+    column = table.take(found[:1])[0]
+    seen = from_columns(table, [column])[:, 0] == 1 if holds_marks(column) else counts(table, column) > 0
+    if not seen.all():
+        table.note(
+            f"{counted(int((~seen).sum()), 'row')} where {quoted(column.label)} says no are not captures."
+        )
+    return seen
+
+
+def _check_crossing(table: Table, matrix: np.ndarray) -> None:
+    if len(matrix) > 1 and matrix.all() and table.hints["count_column"] is None:
+        for column in filter(holds_marks, table.free):
+            raise DataError(
+                f"Every individual has a row for every occasion. If {quoted(column.label)} says which were "
+                "captures, put it in the hint count_column; if all were, set that to none."
+            )
+
+
+def _groups(table: Table, individual: Codes, size: int) -> tuple[list[str], Codes]:
+    """Each individual's group. Rows that leave it blank take it from the individual's other rows."""
+    group = np.zeros(size, np.intp)
+    if (column := group_column(table)) is None:
+        return [], group
+    names, codes = groups_in(table, column)
+    known = ~column.where(is_unknown)
+    group[individual] = codes
+    group[individual[known][::-1]] = codes[known][::-1]
+    if (changes := known & (group[individual] != codes)).any():
+        row = int(changes.argmax())
+        if table.hints["group_column"] is not None:
+            column.fail(row, "is not this individual's group on an earlier row. Give each individual one.")
+        where = table.grid.where(row).lower()
+        table.note(f"{quoted(column.label)} changes within an individual ({where}), so it gives no groups.")
+        table.ignore([column])
+        return [], np.zeros(size, np.intp)
+    present, group = np.unique(group, return_inverse=True)
+    return [names[i] for i in present], group
