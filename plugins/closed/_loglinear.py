@@ -1,5 +1,6 @@
 """The models in which capture may vary by occasion and by individual, but not with earlier capture."""
 
+import itertools
 import math
 from collections.abc import Callable
 
@@ -7,6 +8,7 @@ import numpy as np
 
 import cmr_core as cmr
 from cmr_core.data.base import Floats
+from cmr_core.method import Progress
 from cmr_core.numerics.misfit import misfit_p_value
 from cmr_core.report.numbers import latex_number as tex
 
@@ -25,6 +27,7 @@ _MOST_OCCASIONS_BY_TIME = 120
 # A variance of ln(unseen) this large comes only from a coefficient on its way to infinity.
 _UNDETERMINED = 1e4
 _NOBODY = 1e-3
+_USUAL_REFITS = 60
 
 
 def slow_by_time(data: cmr.Data, options: object) -> bool:
@@ -39,12 +42,14 @@ def margins_of(data: cmr.Histories, by_time: bool) -> Margins:
     return Margins.of(data, by_time)
 
 
-def equal_catchability(data: cmr.Histories, level: float, detail: bool, *, by_time: bool) -> cmr.Result:
+def equal_catchability(
+    data: cmr.Histories, level: float, detail: bool, progress: Progress, *, by_time: bool
+) -> cmr.Result:
     margins = margins_of(data, by_time)
-    return result_of(data, Model(margins, np.zeros((len(margins.caught), 0))).fit, level, detail)
+    return result_of(data, Model(margins, np.zeros((len(margins.caught), 0))).fit, level, detail, progress)
 
 
-def result_of(data: cmr.Histories, fit: Fitter, level: float, detail: bool) -> cmr.Result:
+def result_of(data: cmr.Histories, fit: Fitter, level: float, detail: bool, progress: Progress) -> cmr.Result:
     solution, n, t = fit(None), data.observed, data.occasions
     margins, bends = solution.model.margins, solution.model.extra.shape[1]
     intercept = math.log(n) - solution.moments.log_total
@@ -55,7 +60,10 @@ def result_of(data: cmr.Histories, fit: Fitter, level: float, detail: bool) -> c
     caught[used] = margins.caught if margins.by_time else margins.caught.mean()
     first_caught[used] = n * first_capture_shares(solution.effects, solution.heterogeneity)
 
+    refits = itertools.count()
+
     def profile(count: float) -> float:
+        progress(min(next(refits) / _USUAL_REFITS, 1))
         refit = fit(count)
         return refit.model.profile(refit, count)
 

@@ -1,4 +1,5 @@
 import cmr_core as cmr
+from cmr_core.method import Progress
 
 from ._loglinear import CHECKED, equal_catchability, slow_by_time
 from ._shared import ALIKE, CLOSURE, NO_RESPONSE, STEADY
@@ -16,10 +17,10 @@ _CITATION = "Darroch (1958), Biometrika 45, 343-359; Cormack (1989), Biometrics 
     citation=_CITATION,
     checked_against=f"{CHECKED} Three catches of beans give 216.7 ± 6.1; the published 215 is nearer Mt.",
 )
-def m0(data: cmr.Histories, level: float, detail: bool) -> cmr.Result:
+def m0(data: cmr.Histories, level: float, detail: bool, progress: Progress) -> cmr.Result:
     """One capture probability for everyone on every occasion. The expected count of a history depends
     only on its number of captures, k."""
-    return equal_catchability(data, level, detail, by_time=False)
+    return equal_catchability(data, level, detail, progress, by_time=False)
 
 
 @cmr.estimator(
@@ -33,7 +34,7 @@ def m0(data: cmr.Histories, level: float, detail: bool) -> cmr.Result:
     citation=_CITATION,
     checked_against=f"{CHECKED} Three catches of beans give 214.9 ± 5.7, against a published 215 ± 7.",
 )
-def mt(data: cmr.Histories, level: float, detail: bool) -> cmr.Result:
+def mt(data: cmr.Histories, level: float, detail: bool, progress: Progress) -> cmr.Result:
     """A capture probability for each occasion, shared by everyone. With two occasions it is Petersen's
     estimate."""
-    return equal_catchability(data, level, detail, by_time=True)
+    return equal_catchability(data, level, detail, progress, by_time=True)

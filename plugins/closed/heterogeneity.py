@@ -7,6 +7,7 @@ import numpy as np
 
 import cmr_core as cmr
 from cmr_core.data.base import Floats
+from cmr_core.method import Progress
 
 from ._likelihood import Model
 from ._loglinear import CHECKED, CITATION, margins_of, result_of, slow_by_time
@@ -33,7 +34,6 @@ _SHAPES = (
         "It takes no shape for the differences and leans on those caught once or twice, so it estimates "
         "the least that N can be.",
         "Individuals may differ in any way, but the more they do, the further N lies above this bound.",
-        most_occasions=120,
     ),
     Shape(
         "poisson2",
@@ -64,29 +64,32 @@ _SHAPES = (
 )
 
 
-def _estimate(shape: Shape, by_time: bool, data: cmr.Histories, level: float, detail: bool) -> cmr.Result:
+def _estimate(
+    shape: Shape, by_time: bool, data: cmr.Histories, level: float, detail: bool, progress: Progress
+) -> cmr.Result:
     simpler = "Mt" if by_time else "M0"
     need_occasions(data.occasions, 3, simpler)
     need_occasions_at_most(data.occasions, shape.most_occasions, "Mh Darroch")
     margins = margins_of(data, by_time)
     if shape.column is None:
-        return result_of(data, LowerBound(margins).fit, level, detail)
+        return result_of(data, LowerBound(margins).fit, level, detail, progress)
     if margins.most_captures < 3:
         raise cmr.Declined(
             "Nobody was caught more than twice, so differences in catchability cannot be measured. "
             f"Use {simpler} or Chao's lower bound."
         )
     column = shape.column(np.arange(1.0, len(margins.caught) + 1))
-    return result_of(data, Model(margins, column[:, None]).fit, level, detail)
-
-
-def _slow_lower_bound(data: cmr.Data, options: object) -> bool:
-    return data.summary()["occasions"] > 12
+    return result_of(data, Model(margins, column[:, None]).fit, level, detail, progress)
 
 
 def _declare(shape: Shape, by_time: bool, order: int) -> cmr.Estimator:
-    def function(data: cmr.Histories, level: float, detail: bool) -> cmr.Result:
-        return _estimate(shape, by_time, data, level, detail)
+    def function(data: cmr.Histories, level: float, detail: bool, progress: Progress) -> cmr.Result:
+        return _estimate(shape, by_time, data, level, detail, progress)
+
+    def slow(data: cmr.Data, options: object) -> bool:
+        if shape.column is None:
+            return data.summary()["occasions"] > (8 if by_time else 16)
+        return by_time and slow_by_time(data, options)
 
     varies = "Individuals and occasions both differ" if by_time else "Individuals differ"
     function.__doc__ = f"{varies} in the chance of capture. {shape.description}"
@@ -97,7 +100,7 @@ def _declare(shape: Shape, by_time: bool, order: int) -> cmr.Estimator:
         label=f"{family} {shape.label}",
         scenarios=["closed"],
         order=order,
-        slow=_slow_lower_bound if shape.column is None else by_time and slow_by_time,
+        slow=slow,
         assumptions=[*CLOSURE, shape.assumption, *([] if by_time else [STEADY]), NO_RESPONSE],
         formula=rf"\ln \mu_h = \gamma + {effects} + {shape.term}, \qquad \hat N = n + e^{{\hat\gamma}}",
         citation=CITATION,

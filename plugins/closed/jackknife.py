@@ -39,7 +39,8 @@ _TEST_LEVEL = 0.05
     formula=r"\hat N = \sum_k a_k f_k, \qquad \operatorname{var} \hat N = \sum_k a_k^2 f_k - \hat N",
     citation="Burnham and Overton (1978), Biometrika 65, 625-633.",
     checked_against="secr 5.4.1 on snowshoe hares (orders 1 to 5) and meadow voles (orders 1 and 2), and "
-    "leaving out occasions one by one. It does not interpolate between orders, as CAPTURE does.",
+    "leaving out occasions one by one. It does not interpolate between orders, as CAPTURE does. "
+    "Its interval allows for chance but not for bias, and in simulation often misses the truth.",
 )
 def jackknife(data: cmr.Histories, level: float, order: int | None) -> cmr.Result:
     """Corrects the number seen by how it would shrink with occasions left out. It takes no shape for the
@@ -52,15 +53,17 @@ def jackknife(data: cmr.Histories, level: float, order: int | None) -> cmr.Resul
     sizes, variances = weights @ counts, (weights * (weights - 1)) @ counts
     errors = [math.sqrt(variance) if variance >= 0 else None for variance in variances]
     p_values = [_p_value(change, counts) for change in np.diff(weights, axis=0)]
-    settled = next((k for k, p in enumerate(p_values, 1) if p > _TEST_LEVEL), None)
-    chosen = order or settled or len(weights)
+    # An order that falls below the number seen cannot be right, whatever the test says.
+    last = next((k for k, size in enumerate(sizes) if size < data.observed), len(sizes))
+    settled = next((k for k, p in enumerate(p_values[:last], 1) if p > _TEST_LEVEL), None)
+    chosen = order or settled or last
     size, se = float(sizes[chosen - 1]), errors[chosen - 1]
 
     warnings = few_recaptures(recaptures)
     if t < _ENOUGH_OCCASIONS:
         warnings.append(f"With fewer than {_ENOUGH_OCCASIONS} occasions the jackknife is often far off.")
     elif not order and not settled:
-        warnings.append("The estimate still moves at the highest order, so bias remains beyond the interval.")
+        warnings.append("The estimate does not settle from one order to the next, so it may be far off.")
     if se is None or size < data.observed:
         estimate = cmr.Estimate(size, se)
     else:

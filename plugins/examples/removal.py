@@ -5,6 +5,7 @@ from functools import partial
 import cmr_core as cmr
 
 _SIMULATED = "Simulated by the generator 'removal'."
+_RICKER = {"delury": {"ricker": True}}
 
 darters = cmr.Example(
     "darters",
@@ -24,6 +25,7 @@ steady = cmr.Example(
     load=partial(cmr.generate, "removal", {"N": 800, "passes": 8, "p": 0.15}),
     description="Eight passes, each taking about 15% of those left.",
     source=_SIMULATED,
+    options=_RICKER,
 )
 unequal_effort = cmr.Example(
     "removal-unequal-effort",
@@ -33,4 +35,5 @@ unequal_effort = cmr.Example(
     load=partial(cmr.generate, "removal", {"N": 5000, "passes": 10, "p": 0.1, "effort_spread": 0.5}),
     description="The catches jump about, but catch per unit of effort falls steadily.",
     source=_SIMULATED,
+    options=_RICKER,
 )

@@ -16,6 +16,7 @@ SHAPES = {
 }
 _OF_THE_UNSEEN = ("poisson2", "darroch", "gamma")
 _GAMMA_RATE = 3.5
+_LEAST_SPREAD = 1e-3
 
 
 def catchability_classes(p: float, spread: float, shape: str, occasions: Floats) -> tuple[Floats, Floats]:
@@ -23,6 +24,19 @@ def catchability_classes(p: float, spread: float, shape: str, occasions: Floats)
 
     `spread` is the standard deviation of the log odds, and `occasions` holds what each occasion adds to them.
     """
+    if shape not in _OF_THE_UNSEEN or spread < _LEAST_SPREAD:
+        return _centred(p, spread, shape, occasions)
+
+    def excess(among_unseen: float) -> float:
+        shares, log_odds = _centred(p, among_unseen, shape, occasions)
+        return math.sqrt(shares @ (log_odds[:, 0] - shares @ log_odds[:, 0]) ** 2) - spread
+
+    widest = spread + 1
+    among_unseen = scipy.optimize.brentq(excess, 0, widest, xtol=1e-3) if excess(widest) > 0 else widest
+    return _centred(p, among_unseen, shape, occasions)
+
+
+def _centred(p: float, spread: float, shape: str, occasions: Floats) -> tuple[Floats, Floats]:
     offsets, log_shares = _offsets(spread, shape)
 
     def classes(centre: float) -> tuple[Floats, Floats]:
@@ -40,7 +54,7 @@ def catchability_classes(p: float, spread: float, shape: str, occasions: Floats)
 
 def _offsets(spread: float, shape: str) -> tuple[Floats, Floats]:
     """What each class adds to the log odds, and its log share up to a constant."""
-    if spread < 1e-3:
+    if spread < _LEAST_SPREAD:
         return np.zeros(1), np.zeros(1)
     if shape == "two-classes":
         return np.array([-spread, spread]), np.zeros(2)

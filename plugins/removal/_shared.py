@@ -21,11 +21,11 @@ def removed_before(data: cmr.Removal) -> Floats:
     return np.cumsum(data.catch) - data.catch
 
 
-def depletion_plot(data: cmr.Removal, removed: Floats, size: float, start: float) -> cmr.Plot:
-    """Catch per effort against the number `removed`, with the line from `start` down to nothing at `size`."""
+def depletion_plot(data: cmr.Removal, size: float, start: float) -> cmr.Plot:
+    """Catch per effort against the number removed before, with a line from `start` to nothing at `size`."""
     passes = [f"Pass {i + 1}" for i in range(data.occasions)]
     layers = [
-        cmr.Layer("points", removed, data.catch / data.effort, "Passes", text=passes),
+        cmr.Layer("points", removed_before(data), data.catch / data.effort, "Passes", text=passes),
         cmr.Layer("line", [0, size], [start, 0], "Fitted"),
     ]
     height = "Catch" if (data.effort == 1).all() else "Catch per unit of effort"

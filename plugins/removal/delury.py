@@ -7,9 +7,10 @@ from cmr_core.data.base import Floats
 from cmr_core.report.numbers import latex_number as tex
 
 from ._line import CHECKED, RICKER, Line, falling_line
-from ._shared import ASSUMPTIONS, fitted_catches
+from ._shared import ASSUMPTIONS, depletion_plot, fitted_catches
 
-_NOTABLE_SHORTFALL = 0.1
+# A shortfall matters when it is large, or large enough beside the standard error to spoil the interval.
+_LARGE, _SLIGHT, _ERRORS = 0.1, 0.02, 0.6
 _ANGLES = 4001
 
 
@@ -42,8 +43,12 @@ def delury(data: cmr.Removal, level: float, ricker: bool) -> cmr.Result:
     return cmr.Result(
         {"N": line.estimate(size, se, level, "profile", lambda quantile: _profile(line, quantile))},
         fit={"catchability": line.fall},
-        warnings=[] if ricker else _shortfall(line.fall * float(data.effort.mean())),
-        details=[plot, fitted_catches(data, fitted * data.effort)],
+        warnings=[] if ricker else _shortfall(line.fall * float(data.effort.mean()), se / size),
+        details=[
+            plot,
+            depletion_plot(data, size, math.exp(line.at(spent)[0])),
+            fitted_catches(data, fitted * data.effort),
+        ],
         working=rf"\hat N = \frac{{\widehat{{qN}}}}{{\hat q}} = \frac{{{tex(size * line.fall)}}}"
         f"{{{tex(line.fall)}}} = {tex(size)}",
     )
@@ -64,11 +69,11 @@ def _profile(line: Line, quantile: float) -> tuple[float, float]:
     return float(_size(line, -higher, steeper).min()), upper
 
 
-def _shortfall(rate: float) -> list[str]:
+def _shortfall(rate: float, relative_error: float) -> list[str]:
     """The line takes a pass to catch `rate` of those left, where it really catches 1 - exp(-rate)."""
     taken = -math.expm1(-rate)
     shortfall = 1 - taken / rate
-    if shortfall < _NOTABLE_SHORTFALL:
+    if shortfall < min(_LARGE, max(_SLIGHT, _ERRORS * relative_error)):
         return []
     return [
         f"Each pass takes about {taken:.0%} of those left, which makes this estimate about {shortfall:.0%} "

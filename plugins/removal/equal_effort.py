@@ -104,7 +104,7 @@ def _result(data: cmr.Removal, size: int, level: float, detail: bool) -> cmr.Res
         warnings.append("The catches do not fall by a steady share, so the interval is too narrow to trust.")
     details: list[cmr.Plot | cmr.Table] = []
     if detail:
-        line = depletion_plot(data, removed_before(data), size, p * size / data.effort[0])
+        line = depletion_plot(data, size, p * size / data.effort[0])
         details = [line, profile.plot(), fitted_catches(data, fitted)]
     return cmr.Result(
         {"N": cmr.Estimate(size, se, lower, upper, "profile", note)},

@@ -26,11 +26,13 @@ def leslie(data: cmr.Removal, level: float, ricker: bool) -> cmr.Result:
     beyond = line.height / line.fall
     size, se = line.centre + beyond, math.hypot(line.height_se, beyond * line.fall_se) / line.fall
     start = line.fall * size
+    # The plot counts only earlier passes as removed, so Ricker's line starts half a pass lower.
+    height = start / (1 + ricker * line.fall * float(data.effort.mean()) / 2)
     return cmr.Result(
         {"N": line.estimate(size, se, level, "fieller", lambda quantile: _fieller(line, quantile))},
         fit={"catchability": line.fall},
         details=[
-            depletion_plot(data, removed, size, start),
+            depletion_plot(data, size, height),
             fitted_catches(data, line.at(removed) * data.effort),
         ],
         working=rf"\hat N = \frac{{\widehat{{qN}}}}{{\hat q}} = \frac{{{tex(start)}}}{{{tex(line.fall)}}}"

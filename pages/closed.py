@@ -1,0 +1,14 @@
+from cmr_core.ui.frame import scenario_page
+from pages._parts.closed_fit import best_fit, frequencies, models, residuals
+from pages._parts.closed_posterior import catch_by_catch
+
+scenario_page(
+    "closed",
+    views={
+        "Models by AIC": models,
+        "Frequencies": frequencies,
+        "Residuals": residuals,
+        "Catch by catch": catch_by_catch,
+    },
+    notice=best_fit,
+)
