@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from importlib.metadata import version
 from pathlib import Path
@@ -9,7 +10,6 @@ from pathlib import Path
 import cmr_core
 from cmr_core.comparison import Comparison
 from cmr_core.data import Data
-from cmr_core.details import Table
 from cmr_core.report.agreement import agreement
 from cmr_core.report.entries import Truth, by_group, entries, group_truth, headline, quantities
 from cmr_core.report.numbers import counted, percent
@@ -19,7 +19,7 @@ from cmr_core.scenarios import find_scenario
 
 from .figures import quantity_charts
 from .markup import Figures, Html, bullets, table, tag
-from .method_notes import method_notes, plugin_origins
+from .method_notes import assumptions, method_notes, plugin_origins
 
 _HEAD = (
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -44,7 +44,8 @@ def html_report(comparison: Comparison, truth: Truth | None = None) -> str:
         _section("Data", *_data(comparison.data, figures)),
         _section("Results", *_results(comparison, truth, figures)),
         _section("Other estimates", *_other_estimates(comparison, truth, figures)),
-        _section("Methods and their assumptions", *method_notes(comparison, figures)),
+        _section("Assumptions", assumptions(comparison)),
+        _section("Methods", *method_notes(comparison, figures)),
         _section("How this was made", *_provenance(comparison, figures)),
     ]
     style = STYLE + Path(__file__).with_name("report.css").read_text("utf-8")
@@ -72,7 +73,7 @@ def _data(data: Data, figures: Figures) -> Iterator[Html]:
 
 
 def _results(comparison: Comparison, truth: Truth | None, figures: Figures) -> Iterator[Html]:
-    quantity = next(iter(quantities(comparison)), headline(comparison))
+    quantity = _first_quantity(comparison)
     groups = by_group(comparison)
     for group, part in (groups or {"": comparison}).items():
         known = group_truth(truth, group) if groups else truth
@@ -89,13 +90,22 @@ def _other_estimates(comparison: Comparison, truth: Truth | None, figures: Figur
         listed = entries(comparison, quantity)
         if len({entry.result.label for entry in listed}) > 1:
             yield from map(figures.draw, quantity_charts(comparison, quantity, truth))
-    if len(quantities(comparison)) > 1:
-        answered = [result for result in comparison if result.estimates]
-        everything = comparison_table(Comparison(comparison.data, answered, comparison.level))
-        # The notes are numbered under the results, where they are listed.
-        columns = {heading: cells for heading, cells in everything.columns.items() if heading != "Note"}
-        yield tag("h4", "Every estimate")
-        yield table(Table(everything.title, columns), _MOST_ROWS)
+    shown = {
+        (id(entry.result), str(entry.name)) for entry in entries(comparison, _first_quantity(comparison))
+    }
+    rest = [
+        # Without their warnings, which are numbered under the results.
+        replace(result, estimates=others, warnings=())
+        for result in comparison
+        if (others := {name: e for name, e in result.estimates.items() if (id(result), name) not in shown})
+    ]
+    yield table(comparison_table(replace(comparison, results=rest)), _MOST_ROWS)
+    if any(result.warnings for result in comparison) and rest:
+        yield tag("p", "The warnings under Results apply to these estimates too.", style="quiet")
+
+
+def _first_quantity(comparison: Comparison) -> str:
+    return next(iter(quantities(comparison)), headline(comparison))
 
 
 def _provenance(comparison: Comparison, figures: Figures) -> Iterator[Html]:

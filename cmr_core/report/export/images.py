@@ -7,9 +7,12 @@ from typing import Any
 from cmr_core.details import Heatmap, Plot
 from cmr_core.report.charts import Chart, chart_of
 
-WIDTH = 720
+_WIDTH = 720
 _PIXELS_PER_UNIT = 2.5
 _CAPTION_CHARACTERS = 110
+# These fonts have the same widths. The left margin is for a reader who has only a wider one.
+_FONTS = "Arial, Helvetica, Liberation Sans, sans-serif"
+_PADDING = {"left": 32, "right": 16, "top": 10, "bottom": 8}
 # A control character in a label aborts the renderer, and the whole process with it.
 _UNDRAWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _EMOJI = re.compile(r"[\U00010000-\U0010ffff]")
@@ -21,15 +24,15 @@ def chart_svg(figure: Chart | Plot | Heatmap, *, titled: bool = True) -> str:
     import vl_convert
 
     chart = figure if isinstance(figure, Chart) else chart_of(figure)
-    spec = {"width": WIDTH, **chart.spec, "background": "white", "padding": 12 if titled else 4}
+    spec = {"width": _WIDTH, **chart.spec, "background": "white", "padding": _PADDING}
     if spec["width"] == "container":
-        spec["width"] = WIDTH
+        spec["width"] = _WIDTH
     if titled:
         caption = textwrap.wrap(chart.caption, _CAPTION_CHARACTERS)
-        heading = {"anchor": "start", "frame": "bounds", "fontSize": 16, "offset": 12, "limit": WIDTH - 24}
+        heading = {"anchor": "start", "frame": "bounds", "fontSize": 16, "offset": 12, "limit": _WIDTH - 48}
         spec["title"] = heading | {"text": chart.title} | ({"subtitle": caption} if caption else {})
     # Descriptions of each mark would double the size, and fail on a title with a line break.
-    spec["config"] = spec.get("config", {}) | {"aria": False}
+    spec["config"] = spec.get("config", {}) | {"aria": False, "font": _FONTS}
     spec = _spelt_out(spec, _UNDRAWABLE)
     try:
         return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])

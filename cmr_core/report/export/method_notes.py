@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from cmr_core.comparison import Comparison
-from cmr_core.details import Draws
+from cmr_core.details import Draws, Table
 from cmr_core.discovery import BUILT_IN
 from cmr_core.method import Declaration, Estimator
 from cmr_core.quantities import fit_label
@@ -12,29 +12,33 @@ from cmr_core.report.tables import cell
 from cmr_core.result import Result
 from cmr_core.run import method_options
 
-from .markup import Figures, Html, bullets, tag
+from .markup import Figures, Html, table, tag
+
+
+def assumptions(comparison: Comparison) -> Html:
+    """Each once, the most widely shared first, with the methods that rest on it."""
+    estimators = list(_answered(comparison))
+    resting: dict[str, list[Estimator]] = {}
+    for estimator in estimators:
+        for assumption in estimator.assumptions:
+            resting.setdefault(assumption, []).append(estimator)
+    ordered = sorted(resting, key=lambda assumption: -len(resting[assumption]))
+    columns = {"Assumption": ordered, "Made by": [_who(resting[each], estimators) for each in ordered]}
+    return tag("div", table(Table("", columns), len(ordered)), style="assumptions")
 
 
 def method_notes(comparison: Comparison, figures: Figures) -> Iterator[Html]:
-    """For the methods that answered. What they all assume is said once."""
-    answered = _by_estimator([result for result in comparison if result.status == "ok"])
-    lists = [estimator.assumptions for estimator in answered]
-    shared = [each for each in lists[0] if all(each in other for other in lists)] if len(lists) > 1 else []
-    if shared:
-        yield tag("aside", tag("h4", "All of them assume"), bullets(shared), style="plain")
-    for estimator, results in answered.items():
+    for estimator, results in _answered(comparison).items():
         samplers = [registry().samplers[id] for id in _sampler_ids(results)]
         citations = dict.fromkeys(filter(None, (each.citation for each in (estimator, *samplers))))
         yield tag(
             "article",
             tag("h3", estimator.label),
             tag("p", estimator.description),
-            bullets(each for each in estimator.assumptions if each not in shared),
             _line("Options", _options(estimator, results[0])),
             *(_line(_fit_heading(result, len(results)), _fit(result)) for result in results),
             _line("Source", " ".join(citations)),
-            _line("Checked against", estimator.checked_against),
-            _details(results, figures),
+            _folded(_line("Checked against", estimator.checked_against), *_details(results, figures)),
         )
 
 
@@ -46,6 +50,17 @@ def plugin_origins(comparison: Comparison) -> list[str]:
     sources = [found.sources[item] for item in used]
     foreign = [source for source in sources if not (source.path and source.path.is_relative_to(BUILT_IN))]
     return list(dict.fromkeys(source.path.name if source.path else source.origin for source in foreign))
+
+
+def _who(some: Sequence[Estimator], everyone: Sequence[Estimator]) -> str:
+    others = [estimator.label for estimator in everyone if estimator not in some]
+    if len(some) <= max(2 * len(others), 2):
+        return "; ".join(estimator.label for estimator in some)
+    return f"All but {'; '.join(others)}" if others else "All"
+
+
+def _answered(comparison: Comparison) -> dict[Estimator, list[Result]]:
+    return _by_estimator([result for result in comparison if result.status == "ok"])
 
 
 def _by_estimator(results: Sequence[Result]) -> dict[Estimator, list[Result]]:
@@ -100,11 +115,14 @@ def _fit(result: Result) -> str:
     )
 
 
-def _details(results: Sequence[Result], figures: Figures) -> Html:
-    """Folded away, and so left off paper unless opened. Of several samplers, the first one's."""
-    parts: list[Html] = []
+def _details(results: Sequence[Result], figures: Figures) -> Iterator[Html]:
+    """Of each group; of several samplers, the first one's."""
     for result in results:
         if result.label == results[0].label:
             drawn = [figures.draw(detail) for detail in result.details if not isinstance(detail, Draws)]
-            parts += [tag("h4", result.group or ""), *drawn] if any(drawn) else []
-    return tag("details", tag("summary", "Charts and tables"), *parts) if parts else Html()
+            yield from [tag("h4", result.group or ""), *drawn] if any(drawn) else []
+
+
+def _folded(*parts: Html) -> Html:
+    """Left off paper unless opened."""
+    return tag("details", tag("summary", "Checks and details"), *parts) if any(parts) else Html()

@@ -48,6 +48,20 @@ def test_it_holds_the_data_numbers_reasons_assumptions_citations_versions_and_se
     assert page.tags.count("svg") >= 2
 
 
+def test_estimates_that_the_chart_leaves_out_are_listed():
+    data = cmr.TwoSample([42, 20], [44, 17], [37, 6], groups=["large", "small"])
+    text = Page(html_report(cmr.compare(data, ["stratified-petersen", "mle"]))).text
+    assert text.count("N[large]49.9") == text.count("N[small]56.7") == 1
+
+
+def test_each_assumption_names_the_methods_that_make_it():
+    methods = ["petersen", "chapman", "mle", "known-size"]
+    text = Page(html_report(cmr.compare(DAKAR, methods, options={"known-size": {"size": 3000}}))).text
+    estimators = registry().estimators
+    assert f"{estimators['petersen'].assumptions[0]}All but Known size" in text
+    assert f"{estimators['known-size'].assumptions[0]}Known size" in text
+
+
 def test_warnings_are_shown():
     comparison = cmr.compare(cmr.TwoSample(6, 7, 3), ["chapman"])
     assert comparison["chapman"].warnings[0] in Page(html_report(comparison)).text
