@@ -38,8 +38,8 @@ else:
             if study.stopped:
                 fewest = min(row["replicates"] for row in study.rows())
                 st.caption(
-                    f"At least {fewest:,} of {arguments['replicates']:,} replicates are done. A study runs for "
-                    f"{MINUTES} minutes at most here; the command under Download has no such limit."
+                    f"At least {fewest:,} of {arguments['replicates']:,} replicates are done. A study runs "
+                    f"for {MINUTES} minutes at most here; the command under Download has no such limit."
                 )
             show_study(study, arguments, preset.measure)
 settings.publish()

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from cmr_core.data import Data
@@ -26,7 +25,7 @@ class Batch:
     truth: Mapping[str, float]
 
     def __post_init__(self) -> None:
-        if np.shape(self.columns.get("observed")) != (len(self.rows),):
+        if getattr(self.columns.get("observed"), "shape", None) != (len(self.rows),):
             raise ValueError("A batch needs the column 'observed', with a value per row.")
 
     def __len__(self) -> int:

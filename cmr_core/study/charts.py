@@ -10,7 +10,7 @@ from cmr_core.data.base import Floats
 from cmr_core.details import Layer, Plot
 from cmr_core.quantities import parse_name, quantity_label
 from cmr_core.report.numbers import number
-from cmr_core.report.vega import INK, Chart, colours, layer, layered, numeric
+from cmr_core.report.vega import INK, MUTED, Chart, colours, layer, layered, numeric
 
 from .study import Study
 from .tables import Row, is_relative, setting_text, unanswered
@@ -18,7 +18,7 @@ from .tables import Row, is_relative, setting_text, unanswered
 MEASURES = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage", "width": "Width", "declined": "No answer"}
 _WILD = 6
 _BINS = 60
-_ROW_HEIGHT = 54
+_ROW_HEIGHT = 60
 
 
 def measure_plots(
@@ -100,7 +100,7 @@ def distributions_chart(study: Study, point: int, rows: Sequence[Row]) -> Chart 
             means.append({"x": drawn.mean(), "y": base})
         off = np.mean((drawn < edges[0]) | (drawn > edges[-1]))
         names.append(
-            {"y": base + 0.84, "text": label + (f" ({off:.0%} off the scale)" if off >= 0.02 else "")}
+            {"y": base + 0.72, "text": label + (f" ({off:.0%} off the scale)" if off >= 0.02 else "")}
         )
     title = f"Estimate of {quantity_label(quantity).lower()}" if fixed else "Estimate minus truth"
     x = numeric("x", title, {"domain": [float(edges[0]), float(edges[-1])], "nice": False, "zero": False})
@@ -122,6 +122,7 @@ def distributions_chart(study: Study, point: int, rows: Sequence[Row]) -> Chart 
         "color": INK,
     }
     layers = [
+        layer([{"y": base} for base in range(len(values))], {"type": "rule", "color": MUTED}, y=y),
         layer(bars, {"type": "rect", "opacity": 0.85}, x=x, y=y, **ends, color=colour),
         layer([{"x": centre}], {"type": "rule", "strokeDash": [6, 4], "strokeWidth": 1.5, "color": INK}, x=x),
         layer(means, triangle, x=x, y=y),
@@ -143,10 +144,13 @@ def _kept(study: Study, point: int, method: str, quantity: str) -> tuple[Floats,
 
 def _edges(samples: list[Floats], centre: float) -> Floats:
     tails = np.array([np.quantile(values, [0.005, 0.995]) for values in samples])
-    low, high = min(np.quantile(tails[:, 0], 0.25), centre), max(np.quantile(tails[:, 1], 0.5), centre)
+    low, high = (
+        min(np.quantile(tails[:, 0], 0.25, method="lower"), centre),
+        max(np.quantile(tails[:, 1], 0.5, method="higher"), centre),
+    )
     margin = 0.15 * (high - low) or max(abs(centre) / 10, 1e-9)
     low, high = max(low - margin, 0) if low > 0 else low - margin, high + margin
-    step = (high - low) / min(_BINS, 10 + 2 * math.isqrt(max(map(len, samples))))
+    step = (high - low) / min(_BINS, 10 + math.isqrt(max(map(len, samples))))
     if step > 0.5:
         # Whole-number estimates would comb any other width.
         step, low = math.ceil(step), math.ceil(low) - 0.5
@@ -156,4 +160,4 @@ def _edges(samples: list[Floats], centre: float) -> Floats:
 def _bars(values: Floats, edges: Floats, base: int) -> Iterator[dict[str, Any]]:
     counts = np.histogram(values, edges)[0]
     for i in np.flatnonzero(counts):
-        yield {"x": edges[i], "x2": edges[i + 1], "y2": base + 0.68 * counts[i] / counts.max()}
+        yield {"x": edges[i], "x2": edges[i + 1], "y2": base + 0.6 * counts[i] / counts.max()}

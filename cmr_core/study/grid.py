@@ -37,7 +37,7 @@ def axis(option: Option, given: Any) -> list[Any]:
     """
     if isinstance(given, str):
         values = given.split("|") if option.is_list else _parsed(option, given)
-    elif isinstance(given, Iterable) and getattr(given, "ndim", 1):
+    elif isinstance(given, Iterable) and getattr(given, "ndim", None) != 0:
         values = list(given if option.is_list else itertools.islice(given, MAX_POINTS + 1))
         if option.is_list and not any(isinstance(v, Iterable) and not isinstance(v, str) for v in values):
             values = [values]

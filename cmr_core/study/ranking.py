@@ -25,29 +25,44 @@ def verdict(row: Row, level: float) -> str:
 
 
 def ranked(rows: Sequence[Row], level: float) -> list[Row]:
-    """Those whose intervals hold come first; then, and within them, the smaller error."""
-    return sorted(rows, key=lambda row: (_VERDICTS.index(verdict(row, level)), _error(row)[0]))
+    """By verdict, then by error. Leaders whose errors cannot be told apart go by width."""
+    leaders = _leaders(rows, level)
+    rest = [row for row in rows if all(row is not leader for leader in leaders)]
+    return leaders + sorted(rest, key=lambda row: (_VERDICTS.index(verdict(row, level)), _error(row)[0]))
 
 
 def conclusion(rows: Sequence[Row], level: float) -> str:
-    best, *others = ranked(rows, level)
-    if math.isnan(best["rmse"]):
+    if all(math.isnan(row["rmse"]) for row in rows):
         return "No method gave an estimate."
-    if verdict(best, level) != HOLDS:
-        closest = min(rows, key=_error)["label"]
+    if not (leaders := _leaders(rows, level)):
+        closest = min(rows, key=lambda row: _error(row)[0])["label"]
+        return f"No method reliably answers with an interval that holds. {closest} has the smallest error."
+    best = leaders[0]["label"]
+    if len(leaders) > 1:
         return (
-            f"No method both answers and keeps to its interval's promise. {closest} has the smallest error."
+            f"Of the methods whose intervals hold, the first {len(leaders)} tie for the smallest error; "
+            f"{best} has the narrowest interval among them."
         )
-    rivals = [row for row in others if verdict(row, level) == HOLDS]
-    if not rivals:
-        return f"{'Only ' if others else ''}{best['label']} answers with an interval that holds."
-    least, margin = _error(best)
-    close = sum(not _error(row)[0] - least > 2 * math.hypot(margin, _error(row)[1]) for row in rivals)
-    tie = f"; {close} more {'is' if close == 1 else 'are'} within Monte Carlo error of it" if close else ""
-    return f"Of the methods whose intervals hold, {best['label']} has the smallest error{tie}."
+    if sum(verdict(row, level) == HOLDS for row in rows) > 1:
+        return f"Of the methods whose intervals hold, {best} has the smallest error."
+    return f"{'Only ' if len(rows) > 1 else ''}{best} answers with an interval that holds."
+
+
+def _leaders(rows: Sequence[Row], level: float) -> list[Row]:
+    """Those whose intervals hold and whose error is within Monte Carlo error of the least, by width."""
+    holding = [row for row in rows if verdict(row, level) == HOLDS]
+    least, margin = min(map(_error, holding), default=(0, 0))
+    # The least error's own margin only: a wild method must not tie by being imprecisely measured.
+    return sorted((row for row in holding if not _error(row)[0] > least + 2 * margin), key=_width)
 
 
 def _error(row: Row) -> tuple[float, float]:
     """As a share of the truth where there is one: methods may estimate different parts of a series."""
     name = "rmse" if math.isnan(row["relative_rmse"]) else "relative_rmse"
     return math.inf if math.isnan(row[name]) else row[name], row[f"{name}_se"]
+
+
+def _width(row: Row) -> float:
+    if row["unbounded"] > _MOST_UNANSWERED:
+        return math.inf
+    return row["width"] / (abs(row["truth"]) or 1)

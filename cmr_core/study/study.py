@@ -15,6 +15,7 @@ from .tally import STATUSES, Entries, Tally
 if TYPE_CHECKING:
     import pandas as pd
 
+UNSCORED = "It estimates nothing whose true value the generator knows."
 _OWN_COLUMNS = {"method", "label", "quantity", "message", *Tally().measures(""), *Entries._fields}
 
 
@@ -126,9 +127,7 @@ def column_of(setting: str) -> str:
 
 
 def _message(tally: Tally, quantity: str) -> str:
-    silent = tally.runs and not tally.answers(quantity)
-    unscored = "It gave no estimate of anything whose true value the generator knows." if silent else ""
-    return tally.fault or tally.refusal or unscored
+    return tally.fault or tally.refusal or (UNSCORED if tally.runs and not tally.answers(quantity) else "")
 
 
 def _strict(values: Mapping[str, Any]) -> dict[str, Any]:

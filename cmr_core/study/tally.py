@@ -44,7 +44,7 @@ class Tally:
             with np.errstate(all="ignore"):
                 self.sums[quantity] = _sums(entries)
             if count := int(np.searchsorted(entries.replicate, keep)):
-                self.kept.append(Entries(*(column[:count].copy() for column in entries)))
+                self.kept.append(Entries._make(column[:count].copy() for column in entries))
         return self
 
     def __add__(self, later: "Tally") -> "Tally":

@@ -51,7 +51,7 @@ def like_mine_panel(view: View) -> None:
             st.info("Choose at least one method to test.")
             return
         replicates, seconds = _EFFORTS[effort or "Quick"]
-        arguments = {
+        arguments: dict[str, Any] = {
             "generator": id,
             "parameters": {name: [value] for name, value in settings.items()},
             "methods": methods,
@@ -69,8 +69,8 @@ def like_mine_panel(view: View) -> None:
             )
             return
         st.markdown(
-            f"On {number(fewest)}{' or more' if most > fewest else ''} data sets simulated from a model fitted "
-            "to yours. **The ranking holds under that model only**: it cannot show that the model is right."
+            f"On {number(fewest)}{' or more' if most > fewest else ''} data sets simulated from a model "
+            "fitted to yours. **The ranking holds under that model only.**"
         )
         show_ranking(rows, view.level)
         show_reasons(rows)

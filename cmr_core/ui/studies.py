@@ -13,12 +13,13 @@ from cmr_core.data import Data
 from cmr_core.details import Table
 from cmr_core.errors import OptionError
 from cmr_core.method import Progress
-from cmr_core.quantities import quantity_label
+from cmr_core.quantities import parse_name, quantity_label
 from cmr_core.registry import registry
 from cmr_core.report.export import safe_csv
 from cmr_core.run import Task
 from cmr_core.study import Study, simulate
 from cmr_core.study.ranking import conclusion, ranked, verdict
+from cmr_core.study.study import UNSCORED
 from cmr_core.study.tables import Row, measure_columns, reasons
 
 from .draw import literal, show
@@ -79,19 +80,24 @@ def quick_methods(data: Data, options: MethodOptions) -> list[str]:
 
 
 def choose_rows(study: Study, key: str) -> list[dict[str, Any]]:
-    """The rows of one quantity, with a choice where several methods estimate another too."""
-    headline, *others = study.quantities or [None]
+    """The rows of one quantity, with a choice where others can be compared too."""
     for note in study.notes:
         st.warning(literal(note))
     rows = study.rows()
     scored = {row["quantity"] for row in rows}
-    offered = [q for q in others if q and (q in scored or _estimated_by(study.rows(q)) > 1)]
-    if headline is None or not offered:
-        return rows
-    quantities = [headline, *offered]
-    return study.rows(
-        st.selectbox("Score the estimates of", quantities, format_func=quantity_label, key=key, width=320)
-    )
+    offered = [q for q in study.quantities if q in scored or _estimated_by(study.rows(q)) > 1]
+    if len(offered) > 1:
+        chosen = st.selectbox(
+            "Score the estimates of", offered, format_func=quantity_label, key=key, width=320
+        )
+        rows = study.rows(chosen)
+    elif offered:
+        rows = study.rows(offered[0])
+    kept = (study.kept(0, method) for method in {row["method"] for row in rows})
+    names = {parse_name(name) for entries in kept if entries for name in set(entries.name)}
+    if any(name.position and name.quantity == rows[0]["quantity"] for name in names):
+        st.caption("This is a series: each measure is the average over the values that a method estimates.")
+    return rows
 
 
 def _estimated_by(rows: Sequence[Row]) -> int:
@@ -101,12 +107,11 @@ def _estimated_by(rows: Sequence[Row]) -> int:
 def show_ranking(rows: Sequence[Row], level: float) -> None:
     """Of the rows of one grid point."""
     st.markdown(f"**{literal(conclusion(rows, level))}**")
-    order = ranked(rows, level)
+    order = [row for row in ranked(rows, level) if row["message"] != UNSCORED]
     columns = {"Method": [row["label"] for row in order], "Verdict": [verdict(row, level) for row in order]}
     caption = (
-        "Ranked by RMSE, the typical error, with the intervals that hold first. Coverage is how often the "
-        f"{100 * level:g}% interval held the truth; ± is the Monte Carlo error. Where the truth is a "
-        "series, each measure is averaged over it."
+        "RMSE is the typical error; coverage is how often the "
+        f"{100 * level:g}% interval held the truth; ± is the Monte Carlo error."
     )
     show(Table("", columns | measure_columns(order), caption))
 

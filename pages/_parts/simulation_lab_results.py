@@ -1,7 +1,7 @@
 """The Simulation lab's results."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -28,7 +28,7 @@ def show_study(study: Study, arguments: Mapping[str, Any], first_measure: str) -
         return
     level = arguments["level"]
     labels = {option.name: option.label for option in registry().generators[arguments["generator"]].options}
-    views = {
+    views: dict[str, Callable[[], None]] = {
         "Against the grid": lambda: _against_grid(study, rows, labels, level, first_measure),
         "Ranking": lambda: show_ranking(_choose_point(study, rows, labels)[1], level),
         "Sampling distributions": lambda: _distributions(study, rows, labels),
@@ -37,7 +37,7 @@ def show_study(study: Study, arguments: Mapping[str, Any], first_measure: str) -
     }
     if not study.varied:
         del views["Against the grid"]
-    tabs = st.tabs(list(views), key=f"lab:tab:{bool(study.varied)}", on_change="rerun")
+    tabs = st.tabs(list(views), key="lab:grid:tab" if study.varied else "lab:point:tab", on_change="rerun")
     for tab, view in zip(tabs, views.values(), strict=True):
         if tab.open:
             with tab:

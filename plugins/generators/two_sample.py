@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import cmr_core as cmr
-from cmr_core.study import Batch
 
 from ._two_sample_draws import catch
 
@@ -112,7 +111,7 @@ def _many(
     deaths: float,
     arrivals: float,
     replacement: bool,
-) -> Batch:
+) -> cmr.Batch:
     for name, count in (("marked", marked), ("caught", None if replacement else caught)):
         if count is not None and count > N:
             raise cmr.OptionError(
@@ -148,13 +147,13 @@ def _many(
     return _batch(counts, truth, replacement)
 
 
-def _batch(counts: Any, truth: dict[str, float], replacement: bool) -> Batch:
+def _batch(counts: Any, truth: dict[str, float], replacement: bool) -> cmr.Batch:
     """`counts` is marked, caught and recaptured, by group, by data set."""
     marked, caught, recaptured = counts[:, 0] if counts.shape[1] == 1 else counts.sum(axis=1)
     unmarked = (counts[1] > counts[2]).sum(axis=0) if replacement else caught - recaptured
     columns = {"marked": marked, "caught": caught, "recaptured": recaptured, "replacement": replacement}
     build = partial(_data, replacement=replacement)
-    return Batch(counts.transpose(2, 0, 1), build, columns | {"observed": marked + unmarked}, truth)
+    return cmr.Batch(counts.transpose(2, 0, 1), build, columns | {"observed": marked + unmarked}, truth)
 
 
 def _data(row: Any, replacement: bool) -> cmr.TwoSample:

@@ -82,8 +82,8 @@ def test_bad_requests_say_what_is_wrong(parameters, settings, message):
         chapman(parameters, **settings)
 
 
-def test_runs_without_an_answer_are_counted_by_kind(drop_in):
-    drop_in("""
+def test_runs_without_an_answer_are_counted_by_kind(plugin):
+    plugin("""
         @cmr.estimator("moody", label="Moody", scenarios=["two-sample"])
         def moody(data):
             if data.marked % 4 == 0:
@@ -102,8 +102,8 @@ def test_runs_without_an_answer_are_counted_by_kind(drop_in):
     assert json.loads(json.dumps(study.to_dict(), allow_nan=False))["rows"][0]["coverage"] is None
 
 
-def test_a_generator_that_raises_is_counted_too(drop_in):
-    drop_in("""
+def test_a_generator_that_raises_is_counted_too(plugin):
+    plugin("""
         @cmr.generator("shaky", label="Shaky", scenario="two-sample")
         def shaky(rng):
             return cmr.Sample(cmr.TwoSample(9, 9, 3 // int(rng.integers(2))), {"N": 20})
@@ -113,14 +113,14 @@ def test_a_generator_that_raises_is_counted_too(drop_in):
     assert "The generator raised ZeroDivisionError" in row["message"]
 
 
-def test_a_series_is_averaged_and_each_method_scored_on_what_it_estimates(drop_in):
-    drop_in(SERIES)
+def test_a_series_is_averaged_and_each_method_scored_on_what_it_estimates(plugin):
+    plugin(SERIES)
     study = cmr.simulate("steps", {"width": 2}, methods=["sizes", "survival", "check"], replicates=10)
     sizes, survival, check = study.rows()
     assert [sizes[name] for name in ("truth", "bias", "coverage", "width", "declined")] == [30, 4, 0.5, 5, 0]
     assert sizes["rmse"] == pytest.approx(20**0.5) and sizes["setting_width"] == 2
     assert (survival["quantity"], survival["coverage"]) == ("phi", 0.5)
-    assert check["declined"] == 1 and "no estimate of anything" in check["message"]
+    assert check["declined"] == 1 and "estimates nothing" in check["message"]
     assert [row["method"] for row in study.rows("phi")] == ["survival", "check"]
     with pytest.raises(cmr.OptionError, match="It has: N, phi"):
         study.rows("B")

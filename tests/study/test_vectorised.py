@@ -28,21 +28,21 @@ def test_both_forms_agree_from_empty_samples_to_huge_ones(method):
     assert vectorised_disagreement(method, "two-sample", grid, replicates=25, level=0.9) == ""
 
 
-def test_the_host_checks_both_forms_alike(drop_in):
+def test_the_host_checks_both_forms_alike(plugin):
     # An interval wholly below the number observed, and an answer where nothing was observed.
-    drop_in(PLUGIN.format(vectorised="0.1 * data.marked", plain="0.1 * data.marked"))
+    plugin(PLUGIN.format(vectorised="0.1 * data.marked", plain="0.1 * data.marked"))
     assert vectorised_disagreement("mine", "two-sample", {"N": [2, 100]}, replicates=50) == ""
 
 
-def test_a_form_that_disagrees_is_reported_and_not_used(drop_in):
-    drop_in(PLUGIN.format(vectorised="9 * data.marked", plain="3 * data.marked"))
+def test_a_form_that_disagrees_is_reported_and_not_used(plugin):
+    plugin(PLUGIN.format(vectorised="9 * data.marked", plain="3 * data.marked"))
     study = cmr.simulate("two-sample", {"marked": 100}, methods=["mine"], replicates=20)
     assert study.rows()[0]["mean"] == 300
     assert "the value of N is 900, not 300" in study.notes[0]
 
 
-def test_a_study_is_the_same_through_either_form(drop_in):
-    drop_in("""
+def test_a_study_is_the_same_through_either_form(plugin):
+    plugin("""
         @cmr.estimator("mine", label="Mine", scenarios=["two-sample"])
         def mine(data, level):
             result = cmr.estimate(data, "petersen", level=level)

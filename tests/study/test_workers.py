@@ -27,8 +27,8 @@ PLUGIN = """
 
 
 @pytest.fixture
-def log(tmp_path, drop_in):
-    drop_in(PLUGIN.format(log=str(tmp_path / "log"), factor=2))
+def log(tmp_path, plugin):
+    plugin(PLUGIN.format(log=str(tmp_path / "log"), factor=2))
     return tmp_path / "log"
 
 
@@ -65,9 +65,9 @@ def test_two_workers_match_one_and_fit_each_data_set_once(log, generator):
     assert os.getpid() not in processes and sorted(data_sets) == sorted(distinct)
 
 
-def test_workers_see_an_edited_plugin(log, drop_in):
+def test_workers_see_an_edited_plugin(log, plugin):
     before = numbers("mine", workers=2)
-    drop_in(PLUGIN.format(log=str(log), factor=3))
+    plugin(PLUGIN.format(log=str(log), factor=3))
     reload_plugins()
     assert numbers("mine", workers=2) == numbers("mine") != before
 
@@ -77,8 +77,8 @@ def test_workers_can_be_stopped(log):
     assert study.stopped and 0 < study.rows()[0]["replicates"] < 100
 
 
-def test_a_method_that_crashes_its_process_is_reported(drop_in):
-    drop_in("""
+def test_a_method_that_crashes_its_process_is_reported(plugin):
+    plugin("""
         @cmr.estimator("crash", label="Crash", scenarios=["two-sample"])
         def crash(data):
             os._exit(1)
@@ -99,7 +99,7 @@ def test_dask_matches_one_process(log, cluster, generator):
 
 def test_dask_workers_need_not_see_the_plugin_folder(log, cluster, monkeypatch):
     alone, shipment = numbers("mine"), pools.shipping.pack()
-    shutil.rmtree(log.parent / "plugins")
+    shutil.rmtree(os.environ["CMR_PLUGIN_PATH"])
     monkeypatch.setattr(pools.shipping, "pack", lambda: shipment)
     assert numbers("mine", scheduler=cluster.scheduler_address) == alone
 
