@@ -76,7 +76,7 @@ with tabs[3]:
 with tabs[4]:
     st.code("cmr new-plugin my_method\ncmr check-plugin my_method.py", language="bash")
     st.markdown(
-        "Move the file into `plugins/`, or into a folder named in `CMR_PLUGIN_PATH`, and press **Reload plugins**. "
+        "Move the file into `plugins/`, or into a folder named in `CMR_PLUGIN_PATH`, and reload. "
         "It then appears on its scenario's page, in the command and in the simulation lab. "
         "A plugin is code, so it cannot be uploaded."
     )

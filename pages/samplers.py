@@ -21,7 +21,7 @@ _ESS = 2000
 
 def choose_posterior(settings: Settings) -> list[Task]:
     estimator = registry().estimators["bayes"]
-    examples = {id: each for id, each in registry().examples.items() if each.scenario in estimator.scenarios}
+    examples = {id: e for name in estimator.scenarios for id, e in registry().examples_for(name).items()}
     choice = cmr.Option(
         "example", next(iter(examples)), "", choices={id: e.label for id, e in examples.items()}
     )

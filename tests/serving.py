@@ -91,7 +91,8 @@ def settle(page, slow=True):
         """slow => {
             const find = selector => document.querySelector(selector);
             const charts = [...document.querySelectorAll('[data-testid=stVegaLiteChart]')];
-            const calm = find('[data-test-script-state=notRunning]') && find('[data-testid=stElementContainer]')
+            const calm = find('[data-test-script-state=notRunning]')
+                && find('[data-testid=stElementContainer]')
                 && !find('[data-testid=stSkeleton]') && !(slow && find('[data-testid=stProgress]'))
                 && charts.every(chart => !chart.offsetWidth || chart.querySelector('svg, canvas'));
             window.calmSince = calm ? window.calmSince ?? performance.now() : undefined;

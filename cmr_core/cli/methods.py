@@ -22,7 +22,7 @@ def _overview(estimators: list[Estimator]) -> str:
 
 def _close_up(estimator: Estimator) -> str:
     options = [
-        f"{option.name} ({option.rule}; default {'automatic' if option.default is None else option.default}): "
+        f"{option.name} ({option.rule}; default {'auto' if option.default is None else option.default}): "
         f"{option.help}"
         for option in method_options(estimator)
     ]

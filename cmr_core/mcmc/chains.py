@@ -8,6 +8,7 @@ import numpy as np
 from cmr_core.data.base import Floats
 from cmr_core.details import Draws
 from cmr_core.options import Option
+from cmr_core.report.numbers import number
 from cmr_core.result import Result
 
 from . import diagnostics
@@ -15,12 +16,13 @@ from .target import Sweep, Target
 
 CHAIN_OPTIONS = (
     Option("ess", 4000, "Run until worth this many independent draws.", label="ESS", low=50, high=200_000),
-    Option("chains", 16, "Chains, each from its own start.", low=2, high=128),
-    Option("max_draws", 60_000, "Stop each chain here, whatever the ESS.", low=100, high=2_000_000),
+    Option("chains", 32, "Chains, each from its own start.", low=2, high=128),
+    Option("max_draws", 30_000, "Stop each chain here, whatever the ESS.", low=100, high=2_000_000),
 )
 # Longer chains are thinned, so that memory and the cost of diagnostics stay bounded.
-_KEPT_PER_CHAIN = 2048
+_KEPT_PER_CHAIN = 1024
 _PROGRESS_EVERY = 32
+_MOST_ERRORS_OFF = 5
 
 
 class _Recorder:
@@ -38,10 +40,11 @@ class _Recorder:
             raise ValueError("the sampler stopped; it must yield states without end")
         if not isinstance(sweep, Sweep):
             sweep = Sweep(sweep)
-        if np.shape(sweep.states)[-2:] != self._shape:
-            raise ValueError(f"the sampler yielded the shape {np.shape(sweep.states)}, not {self._shape}")
+        states = np.asarray(sweep.states)
+        if states.shape[-2:] != self._shape:
+            raise ValueError(f"the sampler yielded the shape {states.shape}, not {self._shape}")
         self.tuning = sweep.tuning
-        return np.reshape(sweep.states, (-1, *self._shape)), sweep.acceptance
+        return states.reshape(-1, *self._shape), sweep.acceptance
 
     def record(self) -> None:
         block, acceptance = self.pull()
@@ -99,9 +102,21 @@ def run_chains(
     return Result(
         {name: diagnostics.summarise(values, level) for name, values in draws.items()},
         fit=fit | dict(recorder.tuning),
-        warnings=diagnostics.mixing_warnings(worst_rhat, least_ess, ess),
+        warnings=diagnostics.mixing_warnings(worst_rhat, least_ess, ess) or _off_exact(target, draws),
         details=[Draws(draws, recorder.thin)],
     )
+
+
+def _off_exact(target: Target, draws: Mapping[str, Floats]) -> list[str]:
+    """Chains that all miss the same long tail pass R-hat. Where the exact mean is known, that shows."""
+    name = target.names[0]
+    if target.marginal is None or name not in draws:
+        return []
+    exact = target.marginal.distribution
+    error = max(diagnostics.mcse(draws[name]), exact.sd / math.sqrt(draws[name].size))
+    if abs(draws[name].mean() - exact.mean) <= _MOST_ERRORS_OFF * error + 1e-12 * abs(exact.mean):
+        return []
+    return [f"The chains miss part of the posterior: the exact mean of {name} is {number(exact.mean)}."]
 
 
 def _quantities(target: Target, states: Floats) -> dict[str, Floats]:

@@ -80,9 +80,10 @@ class Target:
 
     def evaluate(self, state: Floats) -> Floats:
         """The log density of any states: minus infinity outside the bounds, or where it is undefined."""
-        inside = ((state >= self.bounds[0]) & (state <= self.bounds[1])).all(axis=1)
-        if inside.all():
+        within = (state >= self.bounds[0]) & (state <= self.bounds[1])
+        if within.all():
             return np.fmax(self.log_density(state), -np.inf)
+        inside = within.all(axis=1)
         density = np.full(len(state), -np.inf)
         if inside.any():
             density[inside] = self.log_density(state[inside])

@@ -76,8 +76,8 @@ def _across_names(listed: list[Entry]) -> str:
     if conflicts:
         below, above = conflicts[0]
         return (
-            f"Intervals fail to overlap for {len(conflicts)} of the {len(shared)} figures that several methods "
-            f"give; {below.result.label} and {above.result.label} differ on {below.name}."
+            f"Intervals fail to overlap for {len(conflicts)} of the {len(shared)} figures that several "
+            f"methods give; {below.result.label} and {above.result.label} differ on {below.name}."
         )
     return "Wherever several methods give the same figure, their intervals overlap." if shared else ""
 
@@ -90,4 +90,5 @@ def _coverage(listed: list[Entry], truth: Truth | None) -> str:
     value = f", {number(known[0][1])}," if len({true for _, true in known}) == 1 else ""
     if len(known) == 1:
         return f"The truth{value} is {'inside' if hits else 'outside'} the interval."
-    return f"The truth{value} is inside {'all' if hits == len(known) else f'{hits} of the'} {len(known)} intervals."
+    share = "all" if hits == len(known) else f"{hits or 'none'} of the"
+    return f"The truth{value} is inside {share} {len(known)} intervals."

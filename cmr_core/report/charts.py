@@ -8,7 +8,7 @@ import numpy as np
 from cmr_core.details import Heatmap, Layer, Plot
 
 from .numbers import number
-from .vega import INK, PALETTE, Chart, Spec, colours, layer, layered, numeric, plain, tooltip
+from .vega import INK, PALETTE, Chart, Spec, colours, layer, layered, numeric, one_line, plain, tooltip
 
 __all__ = ["PALETTE", "Chart", "chart_of"]
 
@@ -51,7 +51,13 @@ def _axes(plot: Plot, rows: list[dict[str, Any]]) -> tuple[Spec, Spec]:
         order = list(dict.fromkeys(xs))
         slanted = len(order) * max(len(str(x)) for x in order) > 70 and max(len(str(x)) for x in order) > 3
         axis = {"labelAngle": -40 if slanted else 0, "labelOverlap": len(order) > 25}
-        x = {"field": "x", "type": "ordinal", "title": plot.x_label, "scale": {"domain": order}, "axis": axis}
+        x = {
+            "field": "x",
+            "type": "ordinal",
+            "title": one_line(plot.x_label),
+            "scale": {"domain": order},
+            "axis": axis,
+        }
     else:
         whole = {"tickMinStep": 1} if all(float(x).is_integer() for x in xs) and not plot.log_x else {}
         padded = any(series.kind in ("points", "errors", "vline") for series in plot.layers)

@@ -14,6 +14,17 @@ from .vega import INK, MUTED, PALETTE, Chart, Spec, layer, layered, numeric, too
 
 _MOST_ROWS = 60
 _TRUTH_COLOUR = PALETTE[2]
+_PHONE = "windowSize()[0] < 640"
+_TWO_LINES = f"({_PHONE} || length(datum.value) > 38) && indexof(datum.value, '\\n') > 0"
+_ROW_AXIS = {
+    "labelExpr": f"{_TWO_LINES} ? split(slice(datum.value, 3), '\\n') : replace(slice(datum.value, 3), '\\n', ' ')",
+    "labelFontSize": {"expr": f"{_PHONE} ? 12 : 14"},
+    "labelLimit": {"expr": f"{_PHONE} ? 130 : 260"},
+    "labelLineHeight": 12,
+    "labelOffset": {"expr": f"{_TWO_LINES} ? -6 : 0"},
+    "labelOverlap": False,
+    "maxExtent": 270,
+} | dict.fromkeys(["ticks", "domain", "grid"], False)
 
 
 def comparison_chart(
@@ -52,10 +63,8 @@ def _forest(
     rows += [{"label": label, "shown": "…"} for label in pending]
     for i, row in enumerate(rows):
         # The number in front keeps rows with equal labels apart; the axis leaves it out.
-        row["row"] = f"{i:03}{row['label']}"
-    axis = {"labelExpr": "slice(datum.value, 3)", "labelFontSize": 14, "labelLimit": 230}
-    axis |= {"ticks": False, "domain": False, "grid": False, "labelOverlap": False, "maxExtent": 240}
-    y = {"field": "row", "type": "ordinal", "title": None, "axis": axis}
+        row["row"] = f"{i:03}{_in_two(row['label'])}"
+    y: Spec = {"field": "row", "type": "ordinal", "title": None, "axis": _ROW_AXIS}
     y["scale"] = {"domain": [row["row"] for row in rows]}
     scale = {"domain": [low, high], "nice": False, "zero": False}
 
@@ -99,11 +108,21 @@ def _forest(
         f"{left_out:,} more rows are in the table.": left_out,
     }
     caption = " ".join(remark for remark, applies in remarks.items() if applies)
-    return Chart(title, layered(layers, (29 if len(rows) <= 13 else 22) * max(len(rows), 2)), caption)
+    return Chart(title, layered(layers, (29 if len(rows) <= 13 else 25) * max(len(rows), 2)), caption)
 
 
 def _label(entry: Entry) -> str:
     return entry.label if entry.name.position is None else f"{entry.label} [{entry.name.position}]"
+
+
+def _in_two(label: str) -> str:
+    """A long label with a line break at the space nearest its middle."""
+    label = " ".join(label.split())
+    spaces = [i for i, character in enumerate(label) if character == " "]
+    if len(label) <= 18 or not spaces:
+        return label
+    middle = min(spaces, key=lambda i: abs(i - len(label) / 2))
+    return f"{label[:middle]}\n{label[middle + 1 :]}"
 
 
 def _reference(

@@ -87,7 +87,7 @@ def comparison_table(comparison: Comparison, quantity: str | None = None) -> Tab
             own = [{"Quantity": name, "Estimate": cell(value)} for name, value in result.fit.items()]
         notes = ", ".join(str(i) for i, remark in numbered if any(r is result for r in remark.results))
         if own or notes:
-            note = f"{_KINDS.get(result.status, 'Warning')} {notes}" if notes else ""
+            note = f"{_KINDS.get(result.status, 'Warning')} [{notes}]" if notes else ""
             first, *rest = own or [{}]
             rows += [first | {"Group": result.group or "", "Method": result.label, "Note": note}, *rest]
     headings = ["Group", "Method", "Quantity", "Estimate", "SE", interval, "Type", "Note"]
@@ -127,7 +127,8 @@ def table_html(table: Table) -> str:
 
     body = "".join(row("td", texts) for texts in zip(*columns.values(), strict=True))
     head = row("th", columns)
-    return f'<div class="cmr-scroll"><table class="cmr-table"><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+    markup = f'<table class="cmr-table"><thead>{head}</thead><tbody>{body}</tbody></table>'
+    return f'<div class="cmr-scroll">{markup}</div>'
 
 
 def remarks_html(results: Iterable[Result]) -> str:
@@ -142,4 +143,5 @@ def comparison_text(comparison: Comparison, *, notes: bool = True) -> str:
 
 
 def comparison_html(comparison: Comparison, quantity: str | None = None) -> str:
-    return f"<style>{STYLE}</style>{table_html(comparison_table(comparison, quantity))}{remarks_html(comparison)}"
+    table = table_html(comparison_table(comparison, quantity))
+    return f"<style>{STYLE}</style>{table}{remarks_html(comparison)}"

@@ -19,9 +19,11 @@ INK = "currentColor"
 MUTED = "#8C8C8C"
 # Thousands separators without trailing zeros, and an exponent only where digits would not fit.
 NUMBER_LABELS = "abs(datum.value) >= 1e10 ? format(datum.value, '.5~e') : format(datum.value, ',.10~r')"
+_TEXT = {"labelFontSize": 13, "titleFontSize": 13, "labelColor": INK, "titleColor": INK}
 _CONFIG = {
-    "axis": {"labelFontSize": 13, "titleFontSize": 13, "labelColor": INK, "titleColor": INK},
-    "legend": {"labelFontSize": 13, "labelColor": INK, "titleColor": INK, "orient": "top", "labelLimit": 260},
+    "axis": _TEXT | {"labelPadding": 6, "titlePadding": 8},
+    "axisY": {"labelFlush": False},
+    "legend": _TEXT | {"orient": "top", "labelLimit": 260, "rowPadding": 2, "offset": 8, "padding": 0},
     "view": {"stroke": None},
 }
 
@@ -56,16 +58,25 @@ def layered(layers: Iterable[Spec], height: int) -> Spec:
 
 def numeric(field: str, title: str | None, scale: Spec | None = None, **axis: Any) -> Spec:
     axis = {"labelExpr": NUMBER_LABELS, "labelOverlap": True, "labelSeparation": 8, "tickCount": 6} | axis
-    return {"field": field, "type": "quantitative", "title": title, "scale": scale or {}, "axis": axis}
+    scale = dict(scale or {})
+    if scale.get("type") == "log":
+        scale.pop("zero", None)
+    return {"field": field, "type": "quantitative", "title": one_line(title), "scale": scale, "axis": axis}
+
+
+def one_line(title: str | None) -> str | None:
+    """Vega-Lite builds an expression from an axis title, and a line break would end it."""
+    return " ".join(title.split()) if title else None
 
 
 def colours(labels: Iterable[str], *, legend: bool = True) -> Spec:
     """Colour by the field `label`, in the order given."""
     domain = list(dict.fromkeys(labels))
     scale = {"domain": domain, "range": [PALETTE[i % len(PALETTE)] for i in range(len(domain))]}
-    # Few columns, so that the legend fits a phone.
-    columns = max(1, 44 // (4 + max(map(len, domain), default=0)))
-    key = {"title": None, "symbolOpacity": 1, "symbolType": "circle", "columns": max(columns, 2)}
+    # As many columns as fit, so that the legend wraps on a phone.
+    entry_width = 36 + 6.2 * min(max(map(len, domain), default=0), 40)
+    columns = {"expr": f"max(1, floor(width / {entry_width:.0f}))"}
+    key = {"title": None, "symbolOpacity": 1, "symbolType": "circle", "columns": columns}
     return {"field": "label", "type": "nominal", "scale": scale, "legend": key if legend else None}
 
 

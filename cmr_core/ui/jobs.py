@@ -72,7 +72,7 @@ def await_jobs(jobs: Sequence[Job], label: str) -> None:
 
 
 def in_background(key: Hashable, work: Callable[[Progress], T], label: str) -> T | None:
-    """The value of `work(progress)`, or None and a progress bar until there is one. Its errors are raised here."""
+    """The value of `work(progress)`, or None and a progress bar until then. Raises its errors."""
     job = request(key, work)
     if (value := job.value) is None:
         await_jobs([job], label)

@@ -13,6 +13,7 @@ STYLE = f"""{TABLE_STYLE}
 .cmr-heading h1 {{font-size: 1.8rem; margin: 0; padding: 0}}
 .cmr-heading p {{font-size: 1.05rem; margin: 0; opacity: .8}}
 .cmr-title {{font-weight: 600; margin: 0 0 -.6rem}}
+[data-testid="stCaptionContainer"] {{opacity: .8}}
 .katex-display {{overflow: auto hidden; padding: .3em 0}}
 """
 _TITLES = {id: scenario.title for id, scenario in SCENARIOS.items()} | {
@@ -24,8 +25,11 @@ _TITLES = {id: scenario.title for id, scenario in SCENARIOS.items()} | {
     "plugins": "Plugins",
 }
 _SECTIONS = {
-    "": ["home", "classroom", "planner", "simulation-lab", "samplers", "plugins"],
-    "Estimate from data": list(SCENARIOS),
+    "": ["home"],
+    "Estimate": list(SCENARIOS),
+    "Teach": ["classroom", "samplers"],
+    "Plan and test": ["planner", "simulation-lab"],
+    "Extend": ["plugins"],
 }
 
 
@@ -36,5 +40,4 @@ def page(id: str) -> StreamlitPage:
 
 
 def sections() -> dict[str, list[StreamlitPage]]:
-    exists = lambda id: (APP_ROOT / "pages" / f"{id.replace('-', '_')}.py").exists()  # TEMPORARY
-    return {title: [page(id) for id in ids if exists(id)] for title, ids in _SECTIONS.items()}
+    return {title: [page(id) for id in ids] for title, ids in _SECTIONS.items()}

@@ -40,13 +40,17 @@ def option_widget(
     """
     value = option.default if value is _DEFAULT else value
     state, typed = st.session_state, option.is_list or (option.kind is str and option.choices is None)
-    if key not in state or state.get(f"{key} follows", value) != value:
-        state[key] = _shown(option, value, typed)
+    shown = _shown(option, value, typed)
+    moved = key in state and state.get(f"{key} follows", value) != value and state[key] != shown
+    # Only a number box that starts empty can be emptied, so its value must come through the state.
+    optional_number = option.default is None and not typed and not _choices(option)
+    if pushed := moved or (optional_number and shown is not None and state.get(key, shown) == shown):
+        state[key] = shown
     state[f"{key} follows"] = value
 
     def entered() -> Any:
         entry = state[key]
-        if entry is None or (entry == _AUTOMATIC and option.choices is not None):
+        if entry is None or (entry == _AUTOMATIC and not typed):
             return option.default
         return option.check(entry)
 
@@ -58,7 +62,8 @@ def option_widget(
         if on_change:
             on_change(checked)
 
-    _draw(option, typed, {"key": key, "help": literal(option.help) or None, "on_change": changed})
+    common = {"key": key, "help": literal(option.help) or None, "on_change": changed}
+    _draw(option, typed, None if pushed else shown, common)
     try:
         return entered()
     except OptionError as error:
@@ -69,29 +74,32 @@ def option_widget(
 def _shown(option: Option, value: Any, typed: bool) -> Any:
     if typed:
         return "" if value is None else as_text(value).replace(",", ", ") if option.is_list else value
-    if value is None and (option.choices is not None or option.kind is bool):
-        return _AUTOMATIC if option.choices is not None else None
+    if value is None and _choices(option):
+        return _AUTOMATIC
     return min(value, _LARGEST) if option.kind is int and value is not None else value
 
 
-def _draw(option: Option, typed: bool, common: dict[str, Any]) -> None:
+def _draw(option: Option, typed: bool, start: Any, common: dict[str, Any]) -> None:
+    """`start` is None where the session state carries the value."""
     label = literal(option.label)
     empty = _AUTOMATIC if option.default is None else as_text(option.default)
     if typed:
-        st.text_input(label, placeholder=empty, **common)
-    elif option.choices is not None:
-        choices = [_AUTOMATIC] * (option.default is None) + list(option.choices)
-        st.selectbox(
-            label, choices, format_func=lambda c: c if c == _AUTOMATIC else option.choice_label(c), **common
-        )
-    elif option.kind is bool and option.default is None:
-        st.selectbox(
-            label, [True, False], None, lambda yes: "Yes" if yes else "No", placeholder=empty, **common
-        )
+        st.text_input(label, start or "", placeholder=empty, **common)
+    elif choices := _choices(option):
+        index = 0 if start is None else list(choices).index(start)
+        st.selectbox(label, list(choices), index, choices.__getitem__, **common)
     elif option.kind is bool:
-        st.checkbox(label, **common)
+        st.checkbox(label, bool(start), **common)
     else:
         # No bounds on the widget: it would silently keep the old value, where the option explains itself.
         share = option.kind is float and (option.high or option.below or 2) <= 1
         step, digits = (1, "%d") if option.kind is int else (0.05 if share else 0.5, "%g")
-        st.number_input(label, value=None, step=step, format=digits, placeholder=empty, **common)
+        value: Any = None if option.default is None else "min" if start is None else start
+        st.number_input(label, value=value, step=step, format=digits, placeholder=empty, **common)
+
+
+def _choices(option: Option) -> dict[Any, str]:
+    automatic = {_AUTOMATIC: _AUTOMATIC} if option.default is None else {}
+    if option.choices is not None:
+        return automatic | {choice: option.choice_label(choice) for choice in option.choices}
+    return automatic | {True: "Yes", False: "No"} if automatic and option.kind is bool else {}

@@ -63,10 +63,10 @@ def against_exact(bench: Bench) -> None:
     assert posterior is not None
     lines = [cmr.Layer("line", *histogram(draws.values["N"]), label) for label, draws in bench.draws.items()]
     caption = (
-        "ESS is how many independent draws the chains are worth. MCSE is the Monte Carlo error of the mean: "
-        "a correct sampler is seldom more than three of them from the exact answer."
+        "Grey is the exact posterior. ESS is how many independent draws the chains are worth. MCSE is the "
+        "Monte Carlo error of the mean: a correct sampler is seldom more than three of them off."
     )
-    layers = [*lines, replace(posterior.layers[0], label="Exact")]
+    layers = [replace(posterior.layers[0], label=""), *lines]
     show(replace(posterior, title="", layers=layers, caption=caption), height=170)
 
 

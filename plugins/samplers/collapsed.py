@@ -5,7 +5,7 @@ import numpy as np
 import cmr_core as cmr
 from cmr_core.data.base import Floats
 
-_DRAWS_AT_ONCE = 128
+_DRAWS_AT_ONCE = 64
 
 
 @cmr.sampler(

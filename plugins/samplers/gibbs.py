@@ -16,7 +16,8 @@ def _has_every_conditional(target: cmr.Target) -> bool:
     order=20,
     warmup=300,
     takes=_has_every_conditional,
-    citation="Geman and Geman (1984), IEEE Transactions on Pattern Analysis and Machine Intelligence 6, 721-741.",
+    citation="Geman and Geman (1984), IEEE Transactions on Pattern Analysis and Machine Intelligence 6, "
+    "721-741.",
 )
 def gibbs(target: cmr.Target, start: Floats, rng: np.random.Generator) -> Iterator[Floats]:
     """Draws each parameter in turn from its distribution given all the others."""

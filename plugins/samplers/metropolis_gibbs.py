@@ -58,10 +58,10 @@ def metropolis_gibbs(
             else:
                 proposed = target.evaluate(proposal)
             moved = proposed + rng.standard_exponential(chains) > density
-            state[moved], density[moved] = proposal[moved], proposed[moved]
+            state, density = np.where(moved[:, None], proposal, state), np.where(moved, proposed, density)
             rate = np.count_nonzero(moved) / chains
             accepted += rate / len(jumping)
             if sweep < warmup and not fixed[i]:
                 gain = 3 / math.sqrt(sweep + 1) * (1 - sweep / warmup)
                 reach[i] = max(reach[i] * math.exp(gain * (rate - _WANTED_ACCEPTANCE)), integer[i])
-        yield cmr.Sweep(state, accepted, {"step": round(reach[i]) for i in jumping if integer[i]})
+        yield cmr.Sweep(state, accepted, {"step": round(reach[integer.index(True)])} if any(integer) else {})

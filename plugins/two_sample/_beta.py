@@ -19,7 +19,7 @@ PRIOR_OPTIONS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Beta:
     """Elementwise over arrays of `a` and `b`."""
 

@@ -29,6 +29,8 @@ def cut_negative_binomial(
 
 def _plain(successes: int, odds: Floats, rng: np.random.Generator) -> Floats:
     means = rng.standard_gamma(successes, len(odds)) * odds
+    if means.max(initial=0) < _LARGEST_POISSON:
+        return rng.poisson(means).astype(float)
     return rng.poisson(np.minimum(means, _LARGEST_POISSON)) + np.maximum(means - _LARGEST_POISSON, 0)
 
 

@@ -63,7 +63,11 @@ class Model:
         return log_rising(size - (self.observed - 1), self.observed - self.log_uniform)
 
     def _p_given(self, size: Floats) -> Beta:
-        return Beta(self.a + self.captures, self.b + (self.trials * size[:, None] - self.captures))
+        return Beta(self._successes, self.b + (self.trials * size[:, None] - self.captures))
+
+    @cached_property
+    def _successes(self) -> Floats:
+        return self.a + self.captures
 
     def each_p_given(self, size: Floats) -> dict[str, Beta]:
         pairs = zip(self.names, self.captures, strict=True)

@@ -22,8 +22,8 @@ _TOLERATED = np.array([0.01, 0.05, 0.01, 0.01])
 def bound_warnings(model: Model, bound: float, level: float) -> list[str]:
     if not model.recaptures:
         return [
-            f"With no recaptures the data set no upper limit: these figures come from the prior and its bound "
-            f"of {number(bound)}. Do not report them as an estimate."
+            f"With no recaptures the data set no upper limit: these figures come from the prior and its "
+            f"bound of {number(bound)}. Do not report them as an estimate."
         ]
     cut, free = (_figures(marginal(model, limit), level) for limit in (bound, 1000 * bound))
     moved = np.abs(free - cut) > _TOLERATED * free

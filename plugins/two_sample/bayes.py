@@ -72,8 +72,9 @@ def _working(model: Model) -> str:
     formula=r"P(N \mid \text{data}) \propto \pi(N)\, \frac{N!}{(N-n)!}\, B(a+T,\ b+tN-T)",
     citation="Castledine (1981), Biometrika 68, 197-210; George and Robert (1992), Biometrika 79, 677-683.",
     checked_against="Direct summation, and the published beans: 191 ± 11 (173-215). For the second class "
-    "the posterior is 987.35 ± 193.10 (689-1,443); the 1,039 that circulates comes from a Metropolis ratio with "
-    "one factor too many. With three catches M0 gives 216.7 ± 6.1 and Mt 214.9 ± 5.7, against a published 215 ± 7.",
+    "the posterior is 987.35 ± 193.10 (689-1,443); the 1,039 that circulates comes from a Metropolis "
+    "ratio with one factor too many. With three catches M0 gives 216.7 ± 6.1 and Mt 214.9 ± 5.7, "
+    "against a published 215 ± 7.",
 )
 def bayes(
     data: Catches, level: float, detail: bool, model: str, prior: str, n_max: int | None, a: float, b: float

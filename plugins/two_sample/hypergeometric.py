@@ -16,8 +16,8 @@ from ._shared import ASSUMPTIONS, distinct_counts, recapture_distribution
     formula=r"\hat N = \left\lfloor \frac{MC}{R} \right\rfloor, \quad "
     r"P(R \mid N) = \binom{M}{R}\binom{N-M}{C-R} \Big/ \binom{N}{C}",
     citation="Chapman (1948), Annals of Mathematical Statistics 19, 69-85.",
-    checked_against="Enumeration of both tails with SciPy's hypergeometric distribution; its coverage, summed "
-    "exactly, is never below the level.",
+    checked_against="Enumeration of both tails with SciPy's hypergeometric distribution; its coverage, "
+    "summed exactly, is never below the level.",
 )
 def hypergeometric(data: cmr.TwoSample, level: float) -> cmr.Result:
     """The exact interval: every size under which the recaptures are neither too few nor too many."""

@@ -82,7 +82,8 @@ def _curve(profile: _Profile, best: int, lower: int, upper: int, level: float) -
     formula=r"L(N) = \frac{N!}{(N-n)!}\, p^{M+C} (1-p)^{2N-M-C}, \quad p = \frac{M+C}{2N}",
     citation="Otis, Burnham, White and Anderson (1978), Wildlife Monographs 62.",
     checked_against="Enumeration of the likelihood, and the published bean figures: 189 (172-213), "
-    "385 (297-534) and 242 (205-299). Those take the integer nearest the cut, so they can lie one outside ours.",
+    "385 (297-534) and 242 (205-299). Those take the integer nearest the cut, so they can lie one "
+    "outside ours.",
 )
 def mle(data: cmr.TwoSample, level: float, detail: bool) -> cmr.Result:
     """The size that makes the counts most likely, with one capture probability for both samples."""

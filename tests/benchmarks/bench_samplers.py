@@ -1,0 +1,56 @@
+"""Effective samples of N per CPU second on C1, C20, C21 = 125, 134, 21, beside JAGS.
+
+Both sides use p ~ Beta(1, 3) and N uniform up to 2,000, and count warm-up, R-hat and ESS.
+JAGS samples the sequential binomial form; its model's compilation is not counted.
+"""
+
+import statistics
+import time
+
+import cmr_core as cmr
+from cmr_core.mcmc import diagnostics
+from tests.benchmarks.harness import Ratio, rscript
+
+JAGS = """
+suppressMessages({library(rjags); library(posterior)})
+source <- "model {
+  p ~ dbeta(1, 3)
+  size ~ dunif(0.5, 2000.5)
+  N <- round(size)
+  C1 ~ dbin(p, N)
+  C20 ~ dbin(p, N - C1)
+  C21 ~ dbin(p, C1)
+}"
+for (seed in 1:3) {
+  starts <- lapply(1:4, function(i) list(
+    size = 400 + 250 * i, p = 140 / (400 + 250 * i), .RNG.name = "base::Mersenne-Twister", .RNG.seed = 10 * seed + i))
+  model <- jags.model(textConnection(source), list(C1 = 125, C20 = 134, C21 = 21), starts, 4, 0, quiet = TRUE)
+  begun <- proc.time()
+  adapt(model, 1000, end.adaptation = TRUE, progress.bar = "none")
+  draws <- jags.samples(model, c("N", "p"), 40000, progress.bar = "none")
+  checks <- sapply(draws, function(x) c(rhat(x[1, , ]), ess_bulk(x[1, , ])))
+  cat(checks[2, "N"] / sum((proc.time() - begun)[1:2]), mean(draws$N), "")
+}
+"""
+
+
+def _rate(sampler, seed):
+    begun = time.process_time()
+    result = cmr.estimate(
+        cmr.TwoSample(125, 155, 21), "bayes", a=1, b=3, n_max=2000, sampler=sampler, seed=seed
+    )
+    seconds = time.process_time() - begun
+    assert not result.warnings, result.warnings
+    return diagnostics.ess(result.detail(cmr.Draws).values["N"]) / seconds
+
+
+def measure():
+    printed = rscript(
+        JAGS, packages=["rjags", "posterior"], install="apt install jags r-cran-rjags r-cran-posterior"
+    )
+    assert all(abs(mean - 987.35) < 20 for mean in printed[1::2]), "JAGS samples another posterior"
+    peer = statistics.median(printed[::2])
+    _rate("collapsed", 0)
+    for sampler, target in {"collapsed": 50, "gibbs": 1, "metropolis-gibbs": None, "slice": None}.items():
+        ours = statistics.median(_rate(sampler, seed) for seed in (1, 2, 3))
+        yield Ratio(f"Sampler {sampler}", ours, peer, "ESS/s", "JAGS", times_better=target, rate=True)

@@ -1,0 +1,78 @@
+"""The rules in docs/architecture.md."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import pytest
+
+from cmr_core.paths import APP_ROOT
+from cmr_core.registry import registry
+
+
+def sources(folder):
+    return {path.relative_to(APP_ROOT): path.read_text("utf-8") for path in (APP_ROOT / folder).rglob("*.py")}
+
+
+def imports(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield "." * node.level + (node.module or "")
+
+
+def test_only_the_ui_imports_streamlit():
+    outside = {path: text for path, text in sources("cmr_core").items() if path.parts[1] != "ui"}
+    assert not [
+        path for path, text in outside.items() for name in imports(text) if name.startswith("streamlit")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("folder", "forbidden"),
+    [
+        ("cmr_core", r"plugins|pages"),
+        ("plugins", r"streamlit|cmr_core\.ui|plugins|pages|\.[^_]"),
+        ("pages", "plugins"),
+    ],
+)
+def test_imports_run_one_way(folder, forbidden):
+    found = [(path, name) for path, text in sources(folder).items() for name in imports(text)]
+    assert found
+    assert not [(path, name) for path, name in found if re.match(forbidden, name)]
+
+
+def test_the_core_names_no_method():
+    # These ids are also the names of a distribution or of an everyday thing.
+    ordinary = {"poisson", "poisson-lognormal", "proportion", "hypergeometric", "bayes"}
+    ids = set(registry().estimators) - ordinary
+    named = re.compile(
+        rf"(?<![\w-])({'|'.join(ids)}|{'|'.join(map(str.capitalize, ids))}|CJS|POPAN|Gibbs|Chao|gibbs|metropolis|chao|jolly)(?![\w-])"
+    )
+    quoted = re.compile(rf"""["']({"|".join(ordinary)})["']""")
+    assert not [
+        (path, hit[0])
+        for path, text in sources("cmr_core").items()
+        for p in (named, quoted)
+        if (hit := p.search(text))
+    ]
+
+
+def test_discovery_imports_nothing_heavy():
+    script = "import sys, cmr_core.registry as r; r.registry(); print(*sys.modules)"
+    loaded = set(
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
+    )
+    heavy = {
+        "scipy.stats",
+        "scipy.optimize",
+        "scipy.special",
+        "scipy.linalg",
+        "pandas",
+        "altair",
+        "streamlit",
+    }
+    assert "numpy" in loaded
+    assert not loaded & (heavy | {"arviz_stats", "joblib", "distributed"})
