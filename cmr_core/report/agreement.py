@@ -61,10 +61,11 @@ def _spread(listed: list[Entry]) -> str:
 
 
 def _conflict(listed: list[Entry]) -> str:
-    if not (pair := _disjoint(listed)):
+    unwarned = [entry for entry in listed if not entry.result.warnings]
+    if not (pair := _disjoint(unwarned or listed) or _disjoint(listed)):
         return ""
-    below, above = (f"{entry.label} ({span(*_limits(entry))})" for entry in pair)
-    return f"{below} and {above} do not overlap, so the assumptions decide the answer."
+    below, above = (f"{span(*_limits(entry))} from {entry.label}" for entry in pair)
+    return f"Some intervals do not overlap, so the assumptions matter: {below}, {above}."
 
 
 def _across_names(listed: list[Entry]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from cmr_core.comparison import Comparison
+from cmr_core.data import Data, Histories
 from cmr_core.quantities import LABELS, Name, parse_name
 from cmr_core.result import Estimate, Result
 from cmr_core.scenarios import SCENARIOS
@@ -50,6 +51,20 @@ def quantities(comparison: Comparison) -> list[str]:
 
 def headline(comparison: Comparison) -> str:
     return SCENARIOS[comparison.data.scenario].headline
+
+
+def position_label(data: Data, position: int) -> str:
+    """The user's name for an occasion or list, where there is one."""
+    names = data.names if isinstance(data, Histories) else ()
+    if 1 <= position <= len(names):
+        return names[position - 1]
+    return f"{SCENARIOS[data.scenario].position} {position:,}"
+
+
+def place_label(data: Data, name: Name) -> str:
+    """Whom and when an estimate is for: "Female, 2019"."""
+    when = None if name.position is None else position_label(data, name.position)
+    return ", ".join(part for part in (name.group, when) if part is not None)
 
 
 def by_group(comparison: Comparison) -> dict[str, Comparison]:

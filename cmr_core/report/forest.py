@@ -16,8 +16,9 @@ _MOST_ROWS = 60
 _TRUTH_COLOUR = PALETTE[2]
 _PHONE = "windowSize()[0] < 640"
 _TWO_LINES = f"({_PHONE} || length(datum.value) > 38) && indexof(datum.value, '\\n') > 0"
+_LINES = "split(slice(datum.value, 3), '\\n')"
 _ROW_AXIS = {
-    "labelExpr": f"{_TWO_LINES} ? split(slice(datum.value, 3), '\\n') : replace(slice(datum.value, 3), '\\n', ' ')",
+    "labelExpr": f"{_TWO_LINES} ? {_LINES} : join({_LINES}, ' ')",
     "labelFontSize": {"expr": f"{_PHONE} ? 12 : 14"},
     "labelLimit": {"expr": f"{_PHONE} ? 130 : 260"},
     "labelLineHeight": 12,
@@ -132,12 +133,12 @@ def _reference(
     if at is None:
         return []
     low, high = axis
-    row = {"at": max(at, low), "text": f"{'← ' * (at < low)}{name} {number(at)}"}
-    share = (row["at"] - low) / (high - low)  # type: ignore[operator]
+    row = {"at": (place := max(at, low)), "text": f"{'← ' if at < low else ''}{name} {number(at)}"}
+    share = (place - low) / (high - low)
     align = "left" if share < 0.2 else "right" if share > 0.8 else "center"
     text = {"type": "text", "align": align, "dy": -8 - 15 * lift, "fontSize": 13, "color": colour}
     rule = {"type": "rule", "color": colour, "strokeWidth": 2, "strokeDash": [5, 4], "yOffset": -15 * lift}
     return [
-        layer([row] * (at >= low), rule, x=x, y={"value": 0}, y2={"value": "height"}),
+        layer([row] if at >= low else [], rule, x=x, y={"value": 0}, y2={"value": "height"}),
         layer([row], text, x=x, y={"value": 0}, text={"field": "text"}),
     ]

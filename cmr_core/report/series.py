@@ -1,17 +1,21 @@
 """Each method's estimates and intervals over time, with the true series where it is known."""
 
+import json
+from statistics import median
 from typing import Any
 
 from cmr_core.comparison import Comparison
-from cmr_core.quantities import parse_name, quantity_label
+from cmr_core.data import Data
+from cmr_core.quantities import Name, parse_name, quantity_label
 from cmr_core.scenarios import SCENARIOS
 
-from .entries import Entry, Truth
+from .entries import Entry, Truth, position_label
 from .numbers import number, percent
 from .scale import clipped, robust_range
 from .vega import INK, Chart, Spec, colours, layer, layered, numeric, tooltip
 
 _HEIGHT = 310
+_MOST_TICKS = 40
 # The share of the gap between two occasions over which the methods are spread.
 _DODGE = 0.45
 
@@ -21,7 +25,9 @@ def series_chart(comparison: Comparison, listed: list[Entry], truth: Truth | Non
     quantity = listed[0].name.quantity
     true_rows = _true_series(comparison, listed, truth)
     positions = sorted({entry.name.position for entry in listed if entry.name.position is not None})
-    low, high = robust_range([entry.estimate for entry in listed], [row["value"] for row in true_rows])
+    low, high = robust_range(
+        [e.estimate for e in listed], [*(r["value"] for r in true_rows), *_agreed(listed)]
+    )
     labels = list(dict.fromkeys(entry.label for entry in listed))
     rows = [
         clipped(entry.estimate, low, high)
@@ -32,8 +38,8 @@ def series_chart(comparison: Comparison, listed: list[Entry], truth: Truth | Non
     ]
     places = [*positions, *(row["x"] for row in true_rows)]
     across = {"domain": [min(places) - 0.5, max(places) + 0.5], "nice": False, "zero": False}
-    ticks = {"values": list(range(min(places), max(places) + 1))} if max(places) - min(places) < 30 else {}
-    x = numeric("x", SCENARIOS[comparison.data.scenario].position, across, tickMinStep=1, grid=False, **ticks)
+    title = SCENARIOS[comparison.data.scenario].position
+    x = numeric("x", title, across, grid=False, **_ticks(comparison.data, min(places), max(places)))
 
     def y(field: str) -> Spec:
         return numeric(field, quantity_label(quantity), {"domain": [low, high], "nice": False, "zero": False})
@@ -65,13 +71,37 @@ def series_chart(comparison: Comparison, listed: list[Entry], truth: Truth | Non
         layer(off["off_high"], point | {"shape": "triangle-up"}, y=y("to"), **shared),
     ]
     remarks = {
-        f"Bars are {percent(comparison.level)} intervals.": True,
+        f"Bars are {percent(comparison.level)} intervals.": any(e.estimate.interval for e in listed),
         "The dashed line is the truth.": true_rows,
         "A level series is one constant, fitted to all occasions.": any(row["constant"] for row in rows),
         "An arrow runs off the axis.": any(off.values()),
     }
     caption = " ".join(remark for remark, applies in remarks.items() if applies)
     return Chart(quantity_label(quantity), layered(layers, _HEIGHT), caption)
+
+
+def _ticks(data: Data, first: int, last: int) -> Spec:
+    if last - first > _MOST_TICKS:
+        return {"tickMinStep": 1}
+    places = range(first, last + 1)
+    generic = f"{SCENARIOS[data.scenario].position} "
+    # JSON makes each of the user's names a plain string in the expression.
+    names = json.dumps([position_label(data, place).removeprefix(generic) for place in places])
+    return {
+        "values": list(places),
+        "tickCount": len(places) * 2,
+        "labelExpr": f"{names}[datum.value - {first}]",
+    }
+
+
+def _agreed(listed: list[Entry]) -> list[float]:
+    """The values wherever the methods agree: a series that rises steeply is not wild."""
+    values: dict[Name, list[float]] = {}
+    for entry in listed:
+        if entry.estimate.value is not None:
+            values.setdefault(entry.name, []).append(entry.estimate.value)
+    close = [each for each in values.values() if len(each) > 1 and max(each) - min(each) <= abs(median(each))]
+    return [value for each in close for value in each]
 
 
 def _true_series(comparison: Comparison, listed: list[Entry], truth: Truth | None) -> list[dict[str, Any]]:

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 from cmr_core.comparison import Comparison
+from cmr_core.data import Data
 from cmr_core.details import Table
 from cmr_core.result import Result
 
-from .entries import entries
+from .entries import entries, place_label
 from .numbers import number, percent, span
 
 STYLE = """
-.cmr-scroll {overflow: auto; max-height: 44rem}
+.cmr-scroll {overflow: auto; max-height: 60rem}
 .cmr-table {border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums}
 .cmr-table th, .cmr-table td {padding: .3em .6em; text-align: left; border-bottom: 1px solid #8884}
 .cmr-table th {font-weight: 600; border-bottom-width: 2px; vertical-align: bottom}
@@ -25,6 +26,7 @@ STYLE = """
 .cmr-table td.figure {white-space: nowrap}
 .cmr-notes {margin: .8em 0 0; padding-left: 1.6em}
 .cmr-notes li {margin-bottom: .3em}
+@media (max-width: 640px) {.cmr-table {font-size: .8rem} .cmr-table th, .cmr-table td {padding: .3em}}
 """
 _FIGURE = re.compile(r"[-+–∞\d.,e%]+(?: to [-+–∞\d.,e]+)?|")
 _KINDS = {"warning": "Warning", "declined": "Declined", "failed": "Failed"}
@@ -65,6 +67,13 @@ def cell(value: Any) -> str:
     return number(float(value)) if isinstance(value, Real) else "" if value is None else str(value)
 
 
+def summary_line(data: Data) -> str:
+    words = {"occasions": "lists", "captures": "records"} if data.scenario == "lists" else {}
+    return " · ".join(
+        f"{words.get(name, name).capitalize()} {number(x)}" for name, x in data.summary().items()
+    )
+
+
 def interval_name(interval: str | None) -> str:
     return (interval or "")[:1].upper() + (interval or "")[1:]
 
@@ -74,10 +83,12 @@ def comparison_table(comparison: Comparison, quantity: str | None = None) -> Tab
     numbered = list(enumerate(remarks(comparison), 1))
     listed = entries(comparison, quantity)
     interval = f"{percent(comparison.level)} interval"
+    subject = "For" if quantity else "Quantity"
     rows: list[dict[str, str]] = []
     for result in comparison:
         own = [
-            {"Quantity": str(entry.name), "Estimate": number(entry.estimate.value)}
+            {subject: place_label(comparison.data, entry.name) if quantity else str(entry.name)}
+            | {"Estimate": number(entry.estimate.value)}
             | {"SE": number(entry.estimate.se), interval: span(entry.estimate.lower, entry.estimate.upper)}
             | {"Type": interval_name(entry.estimate.interval)}
             for entry in listed
@@ -90,9 +101,9 @@ def comparison_table(comparison: Comparison, quantity: str | None = None) -> Tab
             note = f"{_KINDS.get(result.status, 'Warning')} [{notes}]" if notes else ""
             first, *rest = own or [{}]
             rows += [first | {"Group": result.group or "", "Method": result.label, "Note": note}, *rest]
-    headings = ["Group", "Method", "Quantity", "Estimate", "SE", interval, "Type", "Note"]
+    headings = ["Group", "Method", subject, "Estimate", "SE", interval, "Type", "Note"]
     columns = {heading: [row.get(heading, "") for row in rows] for heading in headings}
-    shown = {heading: cells for heading, cells in columns.items() if set(cells) - {"", quantity}}
+    shown = {heading: cells for heading, cells in columns.items() if any(cells)}
     return Table("Comparison", shown)
 
 

@@ -11,9 +11,8 @@ from cmr_core.quantities import quantity_label
 from cmr_core.report.agreement import agreement
 from cmr_core.report.entries import entries, quantities
 from cmr_core.report.forest import comparison_chart
-from cmr_core.report.numbers import number
 from cmr_core.report.pictures import picture_of
-from cmr_core.report.tables import comparison_table, remarks_html, table_html
+from cmr_core.report.tables import comparison_table, remarks_html, summary_line, table_html
 from cmr_core.scenarios import SCENARIOS
 
 from .draw import literal, page_heading, show
@@ -67,7 +66,7 @@ def _describe(data: Data) -> None:
     if data.observed:
         show(picture_of(data), title=False, height=_PICTURE_HEIGHT)
     if not data.notes and data.scenario != "two-sample":
-        st.caption(" · ".join(f"{name.capitalize()} {number(x)}" for name, x in data.summary().items()))
+        st.caption(summary_line(data))
 
 
 def _choose_quantity(view: View) -> str:

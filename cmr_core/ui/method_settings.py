@@ -93,18 +93,16 @@ def _controls(
             with places[i % 2]:
                 default = option.check(suggested.get(id, {}).get(option.name, option.default))
                 settings.widget(option, f"{id}.{option.name}", default)
-        st.divider()
     for column, option in zip(st.columns(2), (LEVEL, SEED), strict=True):
         with column:
             settings.widget(option)
-    key = f"{settings.page}:methods"
-    st.session_state[key] = methods
+    key = f"{settings.page}:without"
+    st.session_state[key] = [id for id in estimators if id not in methods]
     st.multiselect(
-        "Methods shown",
+        "Leave out",
         list(estimators),
         format_func=label,
         key=key,
-        on_change=lambda: settings.set(
-            "without", [id for id in estimators if id not in st.session_state[key]], []
-        ),
+        placeholder="Every method is shown",
+        on_change=lambda: settings.set("without", st.session_state[key], []),
     )

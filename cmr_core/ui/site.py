@@ -14,6 +14,7 @@ STYLE = f"""{TABLE_STYLE}
 .cmr-heading p {{font-size: 1.05rem; margin: 0; opacity: .8}}
 .cmr-title {{font-weight: 600; margin: 0 0 -.6rem}}
 [data-testid="stCaptionContainer"] {{opacity: .8}}
+[data-testid="stPageLink"] {{margin-left: -.5rem}}
 .katex-display {{overflow: auto hidden; padding: .3em 0}}
 """
 _TITLES = {id: scenario.title for id, scenario in SCENARIOS.items()} | {

@@ -23,7 +23,8 @@ source <- "model {
 }"
 for (seed in 1:3) {
   starts <- lapply(1:4, function(i) list(
-    size = 400 + 250 * i, p = 140 / (400 + 250 * i), .RNG.name = "base::Mersenne-Twister", .RNG.seed = 10 * seed + i))
+    size = 400 + 250 * i, p = 140 / (400 + 250 * i),
+    .RNG.name = "base::Mersenne-Twister", .RNG.seed = 10 * seed + i))
   model <- jags.model(textConnection(source), list(C1 = 125, C20 = 134, C21 = 21), starts, 4, 0, quiet = TRUE)
   begun <- proc.time()
   adapt(model, 1000, end.adaptation = TRUE, progress.bar = "none")

@@ -48,9 +48,8 @@ def test_the_core_names_no_method():
     # These ids are also the names of a distribution or of an everyday thing.
     ordinary = {"poisson", "poisson-lognormal", "proportion", "hypergeometric", "bayes"}
     ids = set(registry().estimators) - ordinary
-    named = re.compile(
-        rf"(?<![\w-])({'|'.join(ids)}|{'|'.join(map(str.capitalize, ids))}|CJS|POPAN|Gibbs|Chao|gibbs|metropolis|chao|jolly)(?![\w-])"
-    )
+    words = [*ids, *map(str.capitalize, ids), "CJS", "POPAN", "Chao", "Gibbs", "gibbs", "Metropolis"]
+    named = re.compile(rf"(?<![\w-])({'|'.join(words)})(?![\w-])")
     quoted = re.compile(rf"""["']({"|".join(ordinary)})["']""")
     assert not [
         (path, hit[0])

@@ -89,8 +89,8 @@ def test_a_plain_log_density_runs_on_the_samplers_that_need_no_more(drop_in):
                 free, positive, negative = state.T
                 return -((free - 3) ** 2) / 8 + 2 * np.log(positive) - positive + 2 * negative
 
-            parameters = [cmr.Parameter("x"), cmr.Parameter("y", low=0), cmr.Parameter("z", high=0)]
-            return cmr.Target(parameters, log_density, lambda rng, chains: rng.random((chains, 3)) - [0, 0, 1])
+            names = [cmr.Parameter("x"), cmr.Parameter("y", low=0), cmr.Parameter("z", high=0)]
+            return cmr.Target(names, log_density, lambda rng, chains: rng.random((chains, 3)) - [0, 0, 1])
         """,
     )
     results = list(cmr.compare(BEANS, ["shapes"], options={"shapes": {"ess": 2000, "chains": 16}}))

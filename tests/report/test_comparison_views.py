@@ -1,0 +1,95 @@
+import json
+import math
+
+import altair
+import pytest
+
+import cmr_core as cmr
+from cmr_core.comparison import plan
+from cmr_core.registry import registry
+from cmr_core.report.agreement import agreement
+from cmr_core.report.charts import Chart, chart_of
+from cmr_core.report.entries import quantities
+from cmr_core.report.forest import comparison_chart
+from cmr_core.report.numbers import number
+from cmr_core.report.pictures import picture_of
+from cmr_core.report.pictures.two_sample import centre_distance
+from cmr_core.report.scale import robust_range
+from cmr_core.report.tables import comparison_html, remarks
+from cmr_core.scenarios import SCENARIOS
+
+BEANS = cmr.TwoSample(99, 118, 62)
+
+
+def comparison_of(**rows):
+    results = [
+        cmr.Result({"N": cmr.Estimate(v, None, lo, hi)}, label=name) for name, (v, lo, hi) in rows.items()
+    ]
+    return cmr.Comparison(BEANS, results)
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [
+        (3248.108695, "3,248"),
+        (9.8523, "9.85"),
+        (0.57051, "0.571"),
+        (14.0, "14"),
+        (math.inf, "∞"),
+        (None, "–"),
+    ],
+)
+def test_numbers_as_people_read_them(value, shown):
+    assert number(value) == shown
+
+
+@pytest.mark.parametrize("wild", [(1.4e13, 200, math.inf), (-34, -3850, 4978), (math.inf, 170, math.inf)])
+def test_one_wild_estimate_does_not_flatten_the_rest(wild):
+    rows = [(188, 168, 208), (190, 172, 214), (192, 174, 216), wild]
+    low, high = robust_range([cmr.Estimate(v, None, lo, hi) for v, lo, hi in rows], [210], 155)
+    assert 140 < low < 155
+    assert 216 < high < 230
+
+
+def test_agreement_says_what_overlaps_and_what_does_not():
+    agreeing = agreement(comparison_of(A=(190, 170, 215), B=(200, 180, 205)), truth={"N": 210})
+    assert "from 190 to 200 (median 195), and their intervals overlap" in agreeing
+    assert "inside 1 of the 2 intervals" in agreeing
+    assert "170 to 200 from A, 250 to 350 from B" in agreement(
+        comparison_of(A=(190, 170, 200), B=(300, 250, 350))
+    )
+
+
+def test_a_shared_warning_is_listed_once():
+    comparison = cmr.compare(cmr.TwoSample(6, 7, 3), ["petersen", "chapman", "mle"])
+    assert [remark.who for remark in remarks(comparison)] == ["Petersen, Chapman"]
+    assert repr(comparison).count("only 3 recaptures") == 1
+
+
+def test_group_names_stay_text_in_html():
+    data = cmr.TwoSample([42, 20], [44, 17], [37, 0], groups=["<img src=x>", "<b>"])
+    markup = comparison_html(cmr.compare(data, ["petersen"], by_group=True))
+    assert "&lt;img src=x&gt;" in markup
+    assert "<img" not in markup
+
+
+def test_the_venn_overlap_has_the_right_area():
+    # Two unit circles a radius apart share 2π/3 - √3/2.
+    assert centre_distance(1, 1, 2 / 3 - math.sqrt(3) / (2 * math.pi)) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_every_chart_is_valid_vega_lite(scenario):
+    sample = next(iter(registry().examples_for(scenario).values())).load()
+    comparison = cmr.Comparison(sample.data, [task.run() for task in plan(sample.data) if not task.slow])
+    details = {detail.title: detail for result in comparison for detail in result.details}
+    figures = [picture_of(sample.data), *details.values()]
+    charts = [comparison_chart(comparison, quantity, sample.truth) for quantity in quantities(comparison)[:2]]
+    charts += [
+        f if isinstance(f, Chart) else chart_of(f)
+        for f in figures
+        if not isinstance(f, cmr.Table | cmr.Draws)
+    ]
+    assert len(charts) >= 3
+    for chart in charts:
+        altair.Root.validate(json.loads(json.dumps(chart.spec, allow_nan=False)))
