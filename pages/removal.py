@@ -17,9 +17,10 @@ def depletion(view: View) -> None:
     passes = first.layers[0]
     layers = [cmr.Layer("line", plot.layers[1].x, plot.layers[1].y, label) for label, plot in plots.items()]
     layers.append(cmr.Layer("points", passes.x, passes.y, text=passes.text))
-    if "N" in view.truth:
-        layers.append(cmr.Layer("vline", [view.truth["N"]], label="True size", dashed=True))
     caption = "Each line meets the axis at its estimate: with that many removed, nothing is left to catch."
+    if "N" in view.truth:
+        layers.append(cmr.Layer("vline", [view.truth["N"]], dashed=True))
+        caption += " The dashed line is the true size."
     show(cmr.Plot(first.title, first.x_label, first.y_label, layers, caption), title=False, height=190)
 
 

@@ -8,9 +8,10 @@ from cmr_core.report.numbers import number, span
 from cmr_core.ui.draw import literal, show
 from cmr_core.ui.view import View
 
-_CLOSE_AIC = 2
+_CLOSE_AIC = 4
+_FAR_APART = 1.1
 _RESIDUALS = {
-    "times caught": "A U shape, with too many caught once and too many caught often, means unequal catchability.",
+    "times caught": "Too many caught once and too many caught often means unequal catchability.",
     "occasion": "Large values mean that some occasions were better than others. Models with time effects fit "
     "these exactly.",
     "first capture": "A trend across the occasions suggests trap response, arrivals or lost marks.",
@@ -38,14 +39,15 @@ def best_fit(view: View) -> None:
     ranked = _ranked(view)
     if len(ranked) < 2:
         return
-    best = ranked[0]
-    size = best.estimates["N"]
-    close = [r.estimates["N"].value or 0 for r in ranked if r.fit["aic"] <= best.fit["aic"] + _CLOSE_AIC]
-    text = (
-        f"**Best fit by AIC:** {literal(best.label)}, {number(size.value)} ({span(size.lower, size.upper)})."
-    )
-    if number(min(close)) != number(max(close)):
-        text += f" Models that fit about as well give {span(min(close), max(close))}."
+    close = [result for result in ranked if result.fit["aic"] <= ranked[0].fit["aic"] + _CLOSE_AIC]
+    sizes = [result.estimates["N"].value or 0 for result in close]
+    text = f"{literal(ranked[0].label)} has the lowest AIC and gives {number(sizes[0])}."
+    if number(min(sizes)) != number(max(sizes)):
+        text += (
+            f" The {len(close)} models that fit about as well as that give {span(min(sizes), max(sizes))}."
+        )
+    if max(sizes) > _FAR_APART * min(sizes):
+        text += " **Fit cannot choose between them:** go by how the study was done."
     st.markdown(text)
 
 
@@ -73,8 +75,8 @@ def models(view: View) -> None:
         "Parameters": [result.fit.get("parameters") for result in ranked],
     }
     caption = (
-        f"Lower is better; within {_CLOSE_AIC} of the best, the data hardly tell models apart. AIC judges the fit "
-        "to those who were seen, so models that fit alike can still disagree about those who were not."
+        f"Lower is better; within {_CLOSE_AIC} of the best, the data hardly tell models apart. AIC judges "
+        "the fit to those seen, so models that fit alike can still disagree about those never seen."
     )
     show(cmr.Table("Models by AIC", columns, caption), title=False)
 
@@ -109,9 +111,9 @@ def residuals(view: View) -> None:
     )
     heatmap = cmr.Heatmap(
         f"Pearson residuals by {by}, best AIC first",
-        list(tables[by]),
+        [label.partition(" (")[0] for label in tables[by]],
         list(names),
-        values.round(1) + 0.0,
+        values,
         caption,
         value_label="Residual",
         diverging=True,

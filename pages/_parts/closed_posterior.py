@@ -35,12 +35,14 @@ def catch_by_catch(view: View) -> None:
             sizes[stage] = result.estimates["N"]
     if layers:
         wide = max(max(layer.x) for layer in layers) > 20 * min(min(layer.x) for layer in layers)
+        caption = ""
         if "N" in view.truth:
-            layers.append(cmr.Layer("vline", [view.truth["N"]], label="True size", dashed=True))
+            layers.append(cmr.Layer("vline", [view.truth["N"]], dashed=True))
+            caption = "The dashed line is the true size."
         left, right = st.columns([3, 2], gap="large")
         with left:
             title = "The posterior, catch by catch"
-            show(cmr.Plot(title, "Population size", "Probability", layers, log_x=wide), height=280)
+            show(cmr.Plot(title, "Population size", "Probability", layers, caption, log_x=wide), height=280)
         with right:
             columns = {
                 "Posterior": list(sizes),

@@ -90,6 +90,9 @@ class Model:
             step = _solve(information, score)
             matched = (abs(score) <= math.sqrt(tolerance) * (1 + abs(self._totals))).all()
             if matched and score @ step < tolerance:
+                if unseen is None:
+                    # The likelihood has settled, but the coefficients still gain from this last step.
+                    return self._advance(current, step, unseen)
                 if unseen:
                     self._solved[math.log(unseen)] = current
                 return current

@@ -9,13 +9,13 @@ import numpy as np
 import cmr_core as cmr
 from cmr_core.data.base import Floats
 from cmr_core.method import Progress
-from cmr_core.numerics.misfit import misfit_p_value
 from cmr_core.report.numbers import latex_number as tex
 
 from ._likelihood import Margins, Model, Solution
 from ._moments import first_capture_shares
+from ._order_effect import order_warnings
 from ._report import Fitted, report
-from ._shared import MISFIT, few_recaptures, need_occasions_at_most, need_recaptures, recaptures_in
+from ._shared import few_recaptures, frequency_misfit, need_occasions_at_most, need_recaptures, recaptures_in
 
 Fitter = Callable[[float | None], Solution]
 CHECKED = (
@@ -72,12 +72,8 @@ def result_of(data: cmr.Histories, fit: Fitter, level: float, detail: bool, prog
         logs = intercept + kept @ solution.effects + solution.heterogeneity[kept.sum(axis=1).astype(int) - 1]
         return np.where(histories[:, ~used].any(axis=1), -np.inf, logs)
 
-    warnings = few_recaptures(recaptures_in(data))
-    if misfit_p_value(data.frequencies.astype(float), frequencies, 2 + bends) < MISFIT:
-        warnings.append(
-            "The model does not fit how often individuals were caught, so its estimate may be far off. "
-            "Prefer a model with a lower AIC."
-        )
+    warnings = few_recaptures(recaptures_in(data)) + order_warnings(data)
+    warnings += frequency_misfit(data, frequencies, 2 + bends)
     parameters = 1 + (t if margins.by_time else 1) + bends
     working = rf"\hat N = n + e^{{\hat\gamma}} = {tex(n)} + {tex(unseen)} = {tex(n + unseen)}"
     fitted = Fitted(

@@ -59,7 +59,7 @@ class LowerBound:
 
 
 def _tents(bends: list[int], limit: int) -> Floats:
-    """Columns that span max(k - bend, 0). Each is zero away from its own knot, so empty classes do no harm."""
+    """Columns that span max(k - bend, 0). Each is zero away from its knot, so empty classes do no harm."""
     knots, times = [*bends, limit], np.arange(1, limit + 1)
     tents = [np.interp(times, knots, peak) for peak in np.eye(len(knots))[1:]]
     return np.array(tents).reshape(-1, limit).T

@@ -1,6 +1,8 @@
 """What the closed-population estimators have in common."""
 
 import cmr_core as cmr
+from cmr_core.data.base import Floats
+from cmr_core.numerics.misfit import misfit_p_value
 
 CLOSURE = (
     "Nobody arrives, leaves or dies during the study.",
@@ -42,6 +44,15 @@ def few_recaptures(recaptures: float) -> list[str]:
         return []
     found = "1 recapture" if recaptures == 1 else f"{recaptures:.0f} recaptures"
     return [f"With only {found} the estimate is unstable. Go by the interval, or catch again."]
+
+
+def frequency_misfit(data: cmr.Histories, fitted: Floats, parameters: int) -> list[str]:
+    if misfit_p_value(data.frequencies.astype(float), fitted, parameters) >= MISFIT:
+        return []
+    return [
+        "The model does not fit how often individuals were caught, so its estimate may be far off. "
+        "Prefer a model with a lower AIC."
+    ]
 
 
 def recaptures_in(data: cmr.Histories) -> int:

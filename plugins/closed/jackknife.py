@@ -7,6 +7,7 @@ import cmr_core as cmr
 from cmr_core.data.base import Floats
 from cmr_core.report.numbers import latex_number as tex
 
+from ._order_effect import order_warnings
 from ._shared import CLOSURE, NO_RESPONSE, STEADY, few_recaptures, need_recaptures, recaptures_in
 
 _HIGHEST_ORDER = 5
@@ -59,7 +60,7 @@ def jackknife(data: cmr.Histories, level: float, order: int | None) -> cmr.Resul
     chosen = order or settled or last
     size, se = float(sizes[chosen - 1]), errors[chosen - 1]
 
-    warnings = few_recaptures(recaptures)
+    warnings = few_recaptures(recaptures) + order_warnings(data)
     if t < _ENOUGH_OCCASIONS:
         warnings.append(f"With fewer than {_ENOUGH_OCCASIONS} occasions the jackknife is often far off.")
     elif not order and not settled:

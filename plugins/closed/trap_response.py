@@ -13,7 +13,16 @@ from cmr_core.numerics.special import log_rising
 from cmr_core.report.numbers import latex_number as tex
 
 from ._report import Fitted, report
-from ._shared import ALIKE, CLOSURE, MISFIT, STEADY, need_occasions, need_occasions_at_most, recaptures_in
+from ._shared import (
+    ALIKE,
+    CLOSURE,
+    MISFIT,
+    STEADY,
+    frequency_misfit,
+    need_occasions,
+    need_occasions_at_most,
+    recaptures_in,
+)
 
 _CITATION = "Otis, Burnham, White and Anderson (1978), Wildlife Monographs 62; Cormack (1989), Biometrics 45."
 _CHECKED = (
@@ -85,7 +94,8 @@ def _fit(data: cmr.Histories, set_aside: int) -> Fitted:
         misses = chances_left[start] - again
         return np.log(new[start]) + scipy.special.xlogy(again, c) + scipy.special.xlog1py(misses, -c)
 
-    warnings = []
+    caught, frequencies = new + c * (np.cumsum(new) - new), _frequencies(new, c)
+    warnings = frequency_misfit(data, frequencies, 2)
     if not c:
         warnings.append("There are no recaptures at all. Check that marks were recognised.")
     if misfit_p_value(falling, new[set_aside:], 2) < MISFIT:
@@ -94,7 +104,6 @@ def _fit(data: cmr.Histories, set_aside: int) -> Fitted:
         rf"\hat N = {f'{tex(early)} + ' if set_aside else ''}\frac{{{tex(later)}}}"
         rf"{{1 - (1 - {tex(p)})^{{{passes}}}}} = {tex(n + unseen)}, \qquad \hat c = {tex(c)}"
     )
-    caught, frequencies = new + c * (np.cumsum(new) - new), _frequencies(new, c)
     return Fitted(unseen, se, 3 + set_aside, profile, log_counts, caught, new, frequencies, working, warnings)
 
 
@@ -113,7 +122,7 @@ def _first_capture_probability(first: Floats, when: str) -> float:
 
 
 def _frequencies(new: Floats, c: float) -> Floats:
-    """How many end with 1, 2, ... captures, when `new` join on each occasion and are recaught with chance c."""
+    """How many end with 1, 2, ... captures, when `new` join on each occasion and return with chance c."""
     counts = np.zeros(len(new))
     for joining in new:
         counts = (1 - c) * counts + np.concatenate([[joining], c * counts[:-1]])

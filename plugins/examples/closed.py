@@ -26,7 +26,8 @@ beans = cmr.Example(
     scenario="closed",
     order=10,
     load=partial(_beans, (43, 19, 15, 22, 38, 18, 41), 210),
-    description="Students scooped, marked and mixed three times, and then counted the bowl.",
+    description="Students scooped, marked and mixed three times, and then counted the bowl. "
+    "Each scoop was larger than the last, which Mb mistakes for trap response.",
     source=_CLASSROOM,
 )
 other_beans = cmr.Example(

@@ -19,7 +19,7 @@ _COMMON = {
     "scenarios": ["removal"],
     "assumptions": [*ASSUMPTIONS, "Every pass has the same effort."],
     "checked_against": "FSA 0.10.0 on darters, smallmouth bass and a three-pass example (estimate and "
-    "standard error). The interval is a profile likelihood, checked by brute force, where FSA's is symmetric.",
+    "standard error). FSA's interval is symmetric; this profile interval was checked by brute force.",
 }
 
 

@@ -1,0 +1,47 @@
+import pytest
+
+from tests.pages import charts_of, rerun, text_of
+
+
+def test_the_aic_table_is_ranked_and_its_winner_is_not_oversold(open_page):
+    text = text_of(open_page("closed", "Models by AIC"))
+    assert "Fit cannot choose between them" in text
+    table = text[text.index("ΔAIC") :]
+    assert (
+        table.index("Mb (trap response) 262")
+        < table.index("Mt (time) 215")
+        < table.index("M0 (all alike) 216")
+    )
+
+
+def test_the_posterior_narrows_from_two_catches_to_three(open_page):
+    text = text_of(open_page("closed", "Catch by catch"))
+    assert "After 2 catches 192 10.8" in text
+    assert "After 3 catches 217 6.10" in text
+
+
+def test_frequencies_follow_the_chosen_model(open_page):
+    app = open_page("closed", "Frequencies")
+    before = charts_of(app)[-1]
+    next(box for box in app.selectbox if box.label.startswith("Fitted by")).select("M0 (all alike)")
+    assert charts_of(rerun(app))[-1] != before
+
+
+def test_residuals_have_a_row_per_model(open_page):
+    heatmap = charts_of(open_page("closed", "Residuals"))[-1]
+    assert len(heatmap["layer"][0]["encoding"]["y"]["scale"]["domain"]) == 12
+
+
+@pytest.mark.parametrize("tab", ["Models by AIC", "Frequencies", "Residuals"])
+def test_totals_say_what_a_tab_needs(open_page, tab):
+    assert "these data are totals" in text_of(open_page("closed", tab, example="closed-totals"))
+
+
+def test_totals_have_a_posterior_catch_by_catch(open_page):
+    assert "After 10 catches" in text_of(open_page("closed", "Catch by catch", example="closed-totals"))
+
+
+def test_darters_show_the_depletion_and_the_truth(open_page):
+    text = text_of(open_page("removal", "Fitted catches"))
+    assert "The dashed line is the true size" in text
+    assert "1 180 157 158 163 150" in text
