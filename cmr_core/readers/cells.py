@@ -10,7 +10,7 @@ from . import vocabulary as words
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_RESERVED = words.COLUMN_NAMES | words.SEEN | words.MISSED | words.UNKNOWN
+_RESERVED = words.COLUMN_NAMES | words.POOLED | words.SEEN | words.MISSED | words.UNKNOWN
 
 
 def clean(text: str) -> str:
@@ -70,7 +70,9 @@ def spreadsheet_safe(text: str) -> str:
 
 def _is_special(label: str) -> bool:
     plain = "".join(tokens(label))
-    reserved = not plain or bool({plain, _core(label), folded(label)} & _RESERVED)
+    reserved = (
+        not plain or plain.startswith("total") or bool({plain, _core(label), folded(label)} & _RESERVED)
+    )
     return reserved or label.startswith((*_FORMULA_STARTS, "#", "/*", "`", "(", "[", "$"))
 
 
@@ -102,4 +104,4 @@ def listed(names: Iterable[str], most: int = 6) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + "s" * (number != 1 and not noun.endswith("s"))
+    return f"{number:,} {noun}" + ("" if number == 1 or noun.endswith("s") else "s")

@@ -9,34 +9,44 @@ from dataclasses import replace
 from cmr_core.errors import DataError
 
 from . import vocabulary as words
+from .arrow import rectangular_grid
 from .cells import is_a
-from .columnar import rectangular_grid
 from .grid import Grid
 from .hints import SEPARATORS
 from .limits import check_cells
 from .numerals import is_number
 
-_LARGE = 500_000
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _END = "\uffff"
 _NAMES = {symbol: name for name, symbol in SEPARATORS.items()}
 # Blanked rather than removed, so that rows keep their numbers.
 _FENCE_OR_RULE = re.compile(r"^(?:```\w*|\|[-:| ]*---[-:| ]*) *$", re.MULTILINE)
+_HISTORY_AND_COUNT = re.compile(r"[01.]{2,}:-?\d+")
 _NAMED_NUMBER = re.compile(r" *([^\W\d][^=:,;\t]*)[=:] *(\d[\d., ]*)")
 
 
 def split(text: str, hint: str | None) -> Grid:
     if "```" in text[:1000] or "---" in text[:5000]:
         text = _FENCE_OR_RULE.sub("", text)
-    declared = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
-    if declared:
+    if declared := _DECLARED.match(text):
         text = text[declared.end() - 1 :]
-    if hint:
-        separator = SEPARATORS[hint]
-    else:
-        separator = declared[1] if declared and declared[1] in _NAMES else _find_separator(text)
-    grid = rectangular_grid(text, separator) if len(text) > _LARGE else None
-    if grid is None:
-        grid = Grid.from_rows(_spaced_rows(text) if separator == " " else _rows(text, separator))
+        hint = hint or _NAMES.get(declared[1])
+    separator = SEPARATORS[hint] if hint else _find_separator(text)
+    return _described(
+        Grid.from_rows(_spaced_rows(text) if separator == " " else _rows(text, separator)), separator
+    )
+
+
+def split_large(content: bytes, start: str, hint: str | None) -> Grid | None:
+    """As `split`, for a plain rectangle of UTF-8 that begins with the text `start`; else None."""
+    if "```" in start[:1000] or "---" in start[:5000] or _DECLARED.match(start):
+        return None
+    separator = SEPARATORS[hint] if hint else _find_separator(start)
+    grid = rectangular_grid(content, separator)
+    return None if grid is None else _described(grid, separator)
+
+
+def _described(grid: Grid, separator: str) -> Grid:
     origin = f"{_NAMES[separator]}-separated" if separator and grid.width > 1 else ""
     return replace(grid, separator=separator, origin=origin)
 
@@ -53,20 +63,22 @@ def _find_separator(text: str) -> str:
     best = next(symbol for symbol, count in found.items() if count >= 0.7 * most)
     if most and (2 * most >= len(lines) or best in lines[-1]) and not _has_only_decimal_commas(lines, best):
         return best
-    names_only = not any(is_number(word) for line in lines for word in line.split())
+    names_only = not any(re.search(r"(?<!\S)[-\d]", line) for line in lines)
     return "" if names_only and len({len(line.split()) for line in lines}) > 1 else " "
 
 
 def _is_one_column(lines: list[str]) -> bool:
     """A name above numbers, whose commas and spaces are then their own."""
-    values = [is_number(" ".join(line.split())) and "\t" not in line for line in lines]
-    start = values.index(True) if True in values else 0
-    if start == 0 or not all(values[start:]) or re.search(r"[,;\t|]", name := lines[start - 1]):
+    numeric = [is_number(" ".join(line.split())) and "\t" not in line for line in lines]
+    start = numeric.index(True) if True in numeric else 0
+    name, body = lines[start - 1].strip(), lines[start:]
+    texts = [name, *(line for line, number in zip(body, numeric[start:], strict=True) if not number)]
+    if start == 0 or not re.search(r"[^\W\d]", name) or re.search(r"[,;\t|]", "".join(texts)):
         return False
-    several = len(name.split()) > 1 and all(len(line.split()) == len(name.split()) for line in lines[start:])
-    return not several and (
-        is_a(name.strip(), words.COLUMN_NAMES) or not all("," in v for v in lines[start:])
-    )
+    width = len(name.split())
+    if 2 * len(texts) > len(body) + 2 or (width > 1 and all(len(line.split()) == width for line in body)):
+        return False
+    return is_a(name, words.COLUMN_NAMES) or not all("," in line for line in body)
 
 
 def _has_only_decimal_commas(lines: list[str], symbol: str) -> bool:
@@ -109,10 +121,13 @@ def swallows_rows(cell: str, separator: str, width: int) -> bool:
 
 
 def _spaced_rows(text: str) -> Iterator[list[str]]:
-    lines = text.replace("\t", " ").split("\n")
+    # A no-break space separates too, except between thousands.
+    lines = re.sub(r"\t|(?<!\d)\xa0|\xa0(?!\d{3}\b)", " ", text).split("\n")
     filled = [line for line in lines[:500] if line.strip()]
     if all(_NAMED_NUMBER.fullmatch(line) for line in filled):
         return (re.split("[=:]", line, maxsplit=1) for line in lines)
+    if all(_HISTORY_AND_COUNT.fullmatch(word) for line in filled for word in line.split()):
+        return (word.split(":") for word in text.split())
     if _are_names_with_counts([line.split() for line in filled]):
         return (line.strip().rsplit(" ", 1) for line in lines)
     return _rows("\n".join(line.strip(" ") for line in lines), " ")

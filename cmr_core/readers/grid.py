@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -59,6 +60,18 @@ class Grid:
         codes[np.arange(width) < np.array(widths)[:, None]] = merged[np.array(cells)]
         return cls.from_codes(codes, list(distinct), np.array(numbers))
 
+    @classmethod
+    def from_columns(cls, columns: Sequence[tuple[Codes, list[str]]]) -> Self:
+        """From each column's codes into its own clean and distinct texts."""
+        codes = np.empty((len(columns[0][0]) if columns else 0, len(columns)), np.int32, order="F")
+        texts = [""]
+        for place, (indices, values) in enumerate(columns):
+            np.add(indices, len(texts), out=codes[:, place], casting="unsafe")
+            if "" in values:
+                codes[indices == values.index(""), place] = 0
+            texts += values
+        return cls.from_codes(codes, texts)
+
     def __len__(self) -> int:
         return len(self.codes)
 
@@ -68,6 +81,14 @@ class Grid:
 
     def row(self, index: int) -> list[str]:
         return [self.texts[code] for code in self.codes[index].tolist()]
+
+    def codes_of(self, text: str) -> list[int]:
+        """Columns may each have their own code for one text."""
+        codes = [-1]
+        with suppress(ValueError):
+            while True:
+                codes.append(self.texts.index(text, codes[-1] + 1))
+        return codes[1:]
 
     def where(self, index: int) -> str:
         return f"{'Column' if self.turned else 'Row'} {self.lines[index]}"
@@ -85,3 +106,10 @@ class Grid:
         check_cells(self.width, len(self))
         swapped = replace(self, codes=self.codes.T, lines=self.places, places=self.lines)
         return replace(swapped, turned=not self.turned, headed=False)
+
+
+def tally(texts: list[str]) -> tuple[list[str], Codes]:
+    """The distinct texts in order of first appearance, and the place of each text among them."""
+    found: dict[str, int] = {}
+    codes = np.array([found.setdefault(text, len(found)) for text in texts], np.intp)
+    return list(found), codes

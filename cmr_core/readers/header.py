@@ -38,6 +38,9 @@ def make_table(grid: Grid, hints: Hints, scenario: str) -> Table:
     grid = without_margins(grid, names, hints)
     if not len(grid):
         raise DataError("There is a header but no data below it. Add the rows, or set the hint header_row.")
+    if grid.width == 1 and (gaps := np.diff(grid.lines) > 1).any() and not grid.turned:
+        blank = grid.lines[gaps.argmax()] + 1
+        grid.notes.append(f"Row {blank} is blank and was skipped. If it means none, write 0.")
     return Table(grid, _fitted(names, grid) if headed else names, hints, scenario)
 
 
@@ -109,7 +112,7 @@ def _find_header(grid: Grid, hints: Hints, scenario: str) -> tuple[int, bool]:
 
 
 def _is_name(cell: str) -> bool:
-    return is_a(cell, words.COLUMN_NAMES) and folded(cell) not in _MARKS
+    return len(cell) > 1 and is_a(cell, words.COLUMN_NAMES) and folded(cell) not in _MARKS
 
 
 def _holds_values(grid: Grid, index: int, rows: list[list[str]], known: int, scenario: str) -> bool:
@@ -124,7 +127,7 @@ def _holds_values(grid: Grid, index: int, rows: list[list[str]], known: int, sce
 
 
 def _is_history(cell: str) -> bool:
-    return len(cell) > 1 and not cell.lstrip("'").strip("01. ") and not cell.startswith("'")
+    return len(cell) > 1 and not cell.strip("01. ")
 
 
 def _is_numbered_header(grid: Grid, index: int, figures: list[str], known: int, scenario: str) -> bool:

@@ -9,7 +9,7 @@ from cmr_core.errors import DataError
 
 from . import vocabulary as words
 from .cells import folded, is_a, key, quoted, tokens
-from .grid import Codes, Grid
+from .grid import Grid
 from .hints import Hints
 from .numerals import is_number, readings
 
@@ -35,16 +35,12 @@ def _without(grid: Grid, rows: list[int], reason: str) -> Grid:
     return replace(grid, codes=np.delete(grid.codes, rows, axis=0), lines=np.delete(grid.lines, rows))
 
 
-def _rows_with(grid: Grid, place: int, codes: list[int]) -> Codes:
-    return np.flatnonzero(np.isin(grid.codes[:, place], codes))
-
-
 def _repeated_headers(grid: Grid, names: list[str]) -> list[int]:
     place = next((i for i, name in enumerate(names) if name and not is_number(name)), None)
     if place is None or not len(grid):
         return []
-    codes = [code for code, text in enumerate(grid.texts) if text == names[place]]
-    return [row for row in _rows_with(grid, place, codes).tolist() if grid.row(row) == names]
+    rows = (np.flatnonzero(grid.codes[:, place] == code).tolist() for code in grid.codes_of(names[place]))
+    return [row for found in rows for row in found if grid.row(row) == names]
 
 
 def _footnotes(grid: Grid) -> list[int]:
@@ -75,7 +71,8 @@ def _labelled_totals(grid: Grid) -> list[int]:
     last = len(grid) - 1
     if len(grid) > _SUMMED_ROWS:
         return [last] if any(map(_is_total, grid.row(last))) else []
-    codes = [code for code in np.unique(grid.codes).tolist() if _is_total(grid.texts[code])]
+    texts = {code: grid.texts[code] for code in np.unique(grid.codes).tolist()}
+    codes = [code for code, text in texts.items() if _is_total(text) or key(text) in words.POOLED]
     rows = np.flatnonzero(np.isin(grid.codes, codes).any(axis=1)).tolist()
     if not rows or len(rows) == len(grid):
         return []
@@ -89,15 +86,15 @@ def _labelled_totals(grid: Grid) -> list[int]:
         adds_up = given.any() and any(np.allclose(values[row, given], s[given]) for s in sums)
         # In a list of words, "total" and "sum" are words like any other.
         exceeds = not given.any() or (values[row] >= body.max(axis=0))[given].any()
-        if adds_up or (row == last and exceeds):
+        label = next(filter(_is_total, grid.row(row)), "")
+        if (adds_up and (label or row > 1)) or (label and row == last and exceeds):
             totals.append(row)
-        elif exceeds and given.any():
-            label = next(cell for cell in grid.row(row) if _is_total(cell))
+        elif label and exceeds and given.any():
             raise DataError(
                 f"{grid.where(row)} is called {quoted(label)} but is not the sum of the rows above it. "
                 "Delete it, or set the hint totals_row to false if it is data."
             )
-        start = row + 1
+        start = totals[-1] + 1 if totals else 0
     return totals
 
 

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,9 @@ from .table import Table
 _COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 _RECORD = re.compile(r"\s*[0-9A-Z.]{2,}(?:\s+[-+]?[\d.][\d.eE+-]*)+\s*;\s*(?:$|[0-9A-Z.]{2,}\s+[-\d])")
 _STATEMENT = re.compile(r"proc|glabel|time|icovariates", re.IGNORECASE)
-_GROUP_NAME = re.compile(r"(?:group|glabel)[ (]*(\d{1,4})\)? *= *(.+?)(?=group *\d+ *=|\*/|;|$)", re.I | re.M)
+_GROUP_NAME = re.compile(
+    r"(?:group|glabel)[ (]*(\d{1,4})\)? *= *(.+?)(?=group *\d+ *=|\*/|;\s*(?:glabel|$)|$)", re.I | re.M
+)
 
 
 def _uncommented(text: str) -> str:
@@ -25,7 +26,11 @@ def _uncommented(text: str) -> str:
 
 def is_inp(text: str, name: str) -> bool:
     start = _uncommented(text[:50_000]).lstrip()[:5000]
-    return name.lower().endswith(".inp") or bool(_RECORD.match(start)) or start[:5].lower() == "proc "
+    return (
+        name.lower().endswith(".inp")
+        or bool(_RECORD.match(start))
+        or start.lower().startswith(("proc ", "glabel("))
+    )
 
 
 def is_headed(text: str) -> bool:
@@ -54,7 +59,7 @@ def inp_table(text: str, hints: Hints, scenario: str) -> Table:
     )
     if covariates:
         grid.notes.append(f"Ignored {counted(covariates, 'individual covariate')} after the counts.")
-    given = {int(number): clean(name).strip(" .,") for number, name in _GROUP_NAME.findall(comments)}
+    given = {int(number): clean(name).strip(" .,;") for number, name in _GROUP_NAME.findall(comments)}
     names = [given.get(i + 1) or f"Group {i + 1}" for i in range(groups)] if groups > 1 else ["count"]
     return _table(
         grid, names, [], {**hints, "layout": "histories"} if declared == length else hints, scenario
@@ -139,7 +144,6 @@ def headed_table(text: str, hints: Hints, scenario: str) -> Table:
 def _table(grid: Grid, counts: list[str], others: list[str], hints: Hints, scenario: str) -> Table:
     if grid.width != 1 + len(counts) + len(others):
         raise DataError(f"{grid.where(0) if len(grid) else 'Row 1'} has no history. Start it with one.")
-    numbers = ",".join(str(place + 2) for place in range(len(counts)))
-    fixed: dict[str, Any] = {"history_column": "history", "count_column": numbers, "id_column": NONE}
+    fixed = {"history_column": range(1), "count_column": range(1, 1 + len(counts)), "id_column": NONE}
     names = [guarded(name, numbers=True) for name in counts] if len(counts) > 1 else counts
     return Table(grid, ["history", *names, *others], {**hints, **fixed}, scenario)

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
@@ -10,7 +11,7 @@ from cmr_core.errors import DataError
 
 from . import delimited, mark
 from .cells import counted, listed
-from .columnar import frame_grid
+from .frames import frame_grid
 from .grid import Grid
 from .header import make_table
 from .hints import Hints, resolve_hints
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "str | os.PathLike[str] | bytes | IO[Any] | pd.DataFrame | pd.Series[Any]"
+_LARGE = 500_000
 
 
 def read(source: Source, scenario: str, **hints: Any) -> Data:
@@ -55,20 +57,39 @@ def _is_frame(source: object) -> bool:
 
 
 def _text_table(content: bytes, name: str, hints: Hints, scenario: str) -> Table:
-    text, encoding = decode(content, hints["encoding"])
-    if not text or text.isspace():
-        raise DataError("The input is empty. Give a table with at least one row of data.")
-    if text[:100].lstrip().startswith(("{", "[{", "<?xml", "<html", "<!DOCTYPE")):
-        raise DataError("This is JSON, XML or a web page, not a table. Save it as CSV, .xlsx or .ods.")
-    inp = hints["layout"] == "mark" or (hints["layout"] is None and mark.is_inp(text, name))
-    if inp or mark.is_headed(text):
-        if scenario in ("removal", "species", "counts"):
-            raise DataError("This file holds capture histories. Choose the closed, lists or open scenario.")
-        table = (mark.headed_table if mark.is_headed(text) else mark.inp_table)(text, hints, scenario)
+    large = len(content) > _LARGE
+    # Most large files are plain ASCII, which the fast parser takes as it is.
+    as_it_is = large and hints["encoding"] is None and content.isascii() and b"\0" not in content[:_LARGE]
+    text, encoding = decode(content[:_LARGE] if as_it_is else content, hints["encoding"])
+    special = _special_format(text, name, hints, scenario)
+    grid = None
+    if large and special is None:
+        utf8 = content if as_it_is else text.encode("utf-8", "replace")
+        grid = delimited.split_large(utf8, text, hints["separator"])
+    if grid is None and as_it_is:
+        text, _ = decode(content, None)
+    if special:
+        table = special(text, hints, scenario)
     else:
-        table = make_table(delimited.split(text, hints["separator"]), hints, scenario)
+        table = make_table(grid or delimited.split(text, hints["separator"]), hints, scenario)
     table.grid = replace(table.grid, origin=", ".join(filter(None, (table.grid.origin, encoding))))
     return table
+
+
+def _special_format(
+    text: str, name: str, hints: Hints, scenario: str
+) -> Callable[[str, Hints, str], Table] | None:
+    """The reader of a format that is not delimited text."""
+    if not text or text.isspace():
+        return None
+    if text[:100].lstrip().startswith(("{", "[{", "<?xml", "<html", "<!DOCTYPE")):
+        raise DataError("This is JSON, XML or a web page, not a table. Save it as CSV, .xlsx or .ods.")
+    headed = mark.is_headed(text)
+    if not (headed or hints["layout"] == "mark" or (hints["layout"] is None and mark.is_inp(text, name))):
+        return None
+    if scenario in ("removal", "species", "counts"):
+        raise DataError("This file holds capture histories. Choose the closed, lists or open scenario.")
+    return mark.headed_table if headed else mark.inp_table
 
 
 def _sheets(book: Workbook, hints: Hints) -> list[Grid]:

@@ -13,7 +13,7 @@ from cmr_core.errors import DataError
 
 from . import vocabulary as words
 from .cells import folded, is_a, key, listed, quoted, unguarded
-from .grid import Codes, Grid, Mask
+from .grid import Codes, Grid, Mask, tally
 from .hints import NONE, Hints
 from .numerals import is_number, readings
 
@@ -46,17 +46,17 @@ class Column:
     @cached_property
     def _distinct(self) -> tuple[list[str], Codes]:
         cells, texts = self.grid.codes[:, self.place], self.grid.texts
-        if len(cells) < 2000:
-            found: dict[str, int] = {}
-            codes = np.array([found.setdefault(texts[code], len(found)) for code in cells.tolist()], np.intp)
-            return list(found), codes
-        first = np.full(len(texts), len(cells))
+        if len(cells) < 2000 or self.grid.turned:
+            return tally([texts[code] for code in cells.tolist()])
+        lowest, highest = int(cells.min()), int(cells.max())
+        if lowest and _counts_up(cells, lowest):
+            return texts[lowest : highest + 1], cells - lowest
+        first = np.full(highest + 1, len(cells))
         np.minimum.at(first, cells, np.arange(len(cells)))
         used = np.flatnonzero(first < len(cells))
         used = used[np.argsort(first[used], kind="stable")]
-        values, merged = tally([texts[code] for code in used.tolist()])
-        first[used] = merged
-        return values, first[cells]
+        first[used] = np.arange(len(used))
+        return [texts[code] for code in used.tolist()], first[cells]
 
     def __getitem__(self, row: int) -> str:
         return self.grid.texts[self.grid.codes[row, self.place]]
@@ -65,7 +65,8 @@ class Column:
         return is_a(self.name, role)
 
     def where(self, test: Callable[[str], object]) -> Mask:
-        return np.array([bool(test(value)) for value in self.values], bool)[self.codes]
+        found = np.array([bool(test(value)) for value in self.values], bool)
+        return found[self.codes] if found.any() else np.zeros(len(self.codes), bool)
 
     def share(self, test: Callable[[str], object]) -> float:
         """The share of the cells that say something for which `test` holds; 0 if none does."""
@@ -99,13 +100,9 @@ class Column:
         raise DataError(f"{self.grid.where(row)}, {column}: {value} {fault}")
 
 
-def tally(texts: list[str]) -> tuple[list[str], Codes]:
-    """The distinct texts in order of first appearance, and the place of each text among them."""
-    if len(set(texts)) == len(texts):
-        return texts, np.arange(len(texts))
-    found: dict[str, int] = {}
-    codes = np.array([found.setdefault(text, len(found)) for text in texts], np.intp)
-    return list(found), codes
+def _counts_up(cells: Codes, lowest: int) -> bool:
+    """Whether each new code is one more than the last, as a parser by columns leaves them."""
+    return bool(cells[0] == lowest and np.diff(np.maximum.accumulate(cells)).max() <= 1)
 
 
 class Table:
@@ -138,10 +135,12 @@ class Table:
         return [column for column in self.free if column.is_a(role)]
 
     def named(self, hint: str) -> list[Column]:
-        """The columns that a hint gives, by name or by number."""
+        """The columns that a hint gives, by name or by number; a fixed format gives their places."""
         text = self.hints[hint]
         if text is None:
             return []
+        if isinstance(text, range):
+            return [self.columns[place] for place in text]
         if whole := self._find(text):
             return [whole]
         names = [] if text.lower() == NONE else [name.strip() for name in text.split(",") if name.strip()]

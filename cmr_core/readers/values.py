@@ -1,5 +1,7 @@
 """A column's cells as numbers or as labels."""
 
+import unicodedata
+
 import numpy as np
 
 from cmr_core.data.base import MAX_COUNT, Floats, Ints
@@ -77,17 +79,21 @@ def _marks_shown(texts: list[str]) -> set[str]:
 
 
 def categories(table: Table, column: Column, *, ids: bool = False) -> tuple[list[str], Codes]:
-    """The distinct labels and each row's place among them. Letter case makes no difference."""
+    """The distinct labels and each row's place among them.
+
+    Letter case, full-width forms and a final full stop make no difference.
+    """
     texts = column.values
-    joined = "".join(texts)
-    one_case = joined.isascii() and "'" not in joined and joined in (joined.lower(), joined.upper())
+    joined = "\n".join(texts) + "\n"
+    plain = joined.isascii() and "'" not in joined and ".\n" not in joined
+    one_case = plain and joined in (joined.lower(), joined.upper())
     if one_case or (ids and table.hints["exact_ids"]):
         return texts, column.codes
     found: dict[str, int] = {}
     labels: list[str] = []
     places, merged = [], ""
     for text in map(unguarded, texts):
-        places.append(place := found.setdefault(text.casefold(), len(found)))
+        places.append(place := found.setdefault(_spelling(text), len(found)))
         if place == len(labels):
             labels.append(text)
         elif not merged and labels[place] != text:
@@ -96,6 +102,11 @@ def categories(table: Table, column: Column, *, ids: bool = False) -> tuple[list
         remedy = " Set the hint exact_ids if they differ." if ids else ""
         table.note(f"In {quoted(column.label)}, spellings such as {merged} were taken as one.{remedy}")
     return labels, np.array(places, np.intp)[column.codes]
+
+
+def _spelling(label: str) -> str:
+    plain = label if label.isascii() else unicodedata.normalize("NFKC", label)
+    return plain.casefold().removesuffix(".")
 
 
 def first_repeat(codes: Codes) -> tuple[int, int] | None:

@@ -34,6 +34,7 @@ COVARIATE = _words(
 )
 REMARK = _words("note notes remark remarks comment comments remarque remarques commentaire observer checked")
 TOTAL = _words("total totals totaux totale totaal sum somme suma summe gesamt grandtotal subtotal rowsum")
+POOLED = _words("all overall pooled combined both ensemble tous")
 
 MARKED = _words("marked marks tagged marques marcados markiert firstsample firstcatch")
 CAUGHT = _words("caught catch captured captures examined capturados gefangen secondsample secondcatch")

@@ -12,7 +12,7 @@ from ..limits import check_occasions
 from ..table import Column, Table
 from ..values import categories, counts, is_unknown
 from .groups import described, group_column, groups_in
-from .marks import from_columns, holds_marks
+from .marks import Matrix, from_columns, holds_marks
 from .timeline import timeline
 
 _TAGS = {"tag", "ring", "band", "animal", "individual", "patient", "person", "case"}
@@ -33,13 +33,14 @@ def read(table: Table) -> tuple[Histories, str]:
     who = _one(table, "id_column", _id_columns(table), "names the individual")
     when = _one(table, "occasion_column", _occasion_columns(table), "gives the date, occasion or list")
     ids, individual = categories(table, who, ids=True)
-    unnamed = np.array([len(text) < 5 and is_unknown(text) for text in who.values])
-    who.refuse(unnamed[who.codes], "is no id. Give the individual's id, or delete the row.")
+    if min(map(len, who.values)) < 5:
+        unnamed = who.where(lambda text: len(text) < 5 and is_unknown(text))
+        who.refuse(unnamed, "is no id. Give the individual's id, or delete the row.")
     names, occasion = timeline(table, when)
     check_occasions(len(ids), len(names), "Pool the dates with the hint period.")
     used = _detections(table) & (occasion >= 0)
     matrix = np.zeros((len(ids), len(names)), np.int8)
-    matrix[individual[used], occasion[used]] = 1
+    matrix.ravel()[(individual * len(names) + occasion)[used]] = 1
     _check_crossing(table, matrix)
     if repeats := int(used.sum()) - np.count_nonzero(matrix):
         table.note(f"{counted(repeats, 'row')} repeat an individual within an occasion, and count once.")
@@ -47,17 +48,31 @@ def read(table: Table) -> tuple[Histories, str]:
     if not seen.all():
         table.note(f"Left out {counted(int((~seen).sum()), 'id')} with no capture on these occasions.")
     group_names, group = _groups(table, individual, len(ids))
+    matrix, group, sizes = _tallied(matrix[seen], group[seen])
     data = Histories(
-        matrix[seen],
+        matrix,
+        sizes,
         scenario="closed" if table.scenario == "two-sample" else table.scenario,
         names=names,
-        groups=np.array(group_names)[group[seen]] if group_names else None,
+        groups=np.array(group_names)[group] if group_names else None,
         group_names=group_names or None,
     )
     unit = "list" if table.scenario == "lists" else "occasion"
     source = f"individuals from {quoted(who.label)}, {counted(len(names), unit)} from {quoted(when.label)}"
     period = f" by {table.hints['period']}" if table.hints["period"] else ""
     return data, f"one row per capture: {source}{period}{described(group_names)}"
+
+
+def _tallied(matrix: Matrix, group: Codes) -> tuple[Matrix, Codes, Codes | None]:
+    """Equal rows merged where a row fits in one number, which sorts many times faster than bytes."""
+    if matrix.shape[1] > 48 or group.max(initial=0) >= 2**16:
+        return matrix, group, None
+    packed = np.zeros((len(matrix), 8), np.uint8)
+    packed[:, : -(-matrix.shape[1] // 8)] = np.packbits(matrix.view(np.uint8), axis=1)
+    packed.view("<u2")[:, 3] = group
+    keys, sizes = np.unique(packed.view("<u8"), return_counts=True)
+    packed = keys.view(np.uint8).reshape(-1, 8)
+    return np.unpackbits(packed, axis=1, count=matrix.shape[1]).view(np.int8), packed.view("<u2")[:, 3], sizes
 
 
 def _id_columns(table: Table) -> list[Column]:
@@ -103,7 +118,7 @@ def _detections(table: Table) -> Mask:
     return seen
 
 
-def _check_crossing(table: Table, matrix: np.ndarray) -> None:
+def _check_crossing(table: Table, matrix: Matrix) -> None:
     if len(matrix) > 1 and matrix.all() and table.hints["count_column"] is None:
         for column in filter(holds_marks, table.free):
             raise DataError(

@@ -117,9 +117,6 @@ def _id_column(table: Table) -> Column | None:
 def _at_least_two(table: Table, columns: list[Column], unit: str) -> list[Column]:
     if len(columns) >= 2:
         return columns
-    for column in table.free:
-        if column.share(lambda text: text == "0") > 0.2 and column.share(lambda text: len(text) == 1) == 1:
-            marks.from_columns(table, [column])
     summary = {"two-sample": "marked, caught and recaptured; ", "closed": "caught and recaptured; "}
     found = f"the columns {listed(c.label for c in table.columns)}" if table.has_header else "no header row"
     raise DataError(
@@ -148,7 +145,7 @@ def _unnamed_counts(table: Table, matrix: marks.Matrix, ids: Column | None) -> l
     whole = [
         column
         for column in table.free
-        if not column.is_a(words.COVARIATE | words.OCCASION | words.REMARK)
+        if not column.is_a(words.COVARIATE | words.OCCASION | words.REMARK | words.ID | words.GROUP)
         and column.share(lambda text: (readings(text).either or 0.5) % 1 == 0 or text == "0") > 0.5
         and not (column.place == 0 and len(table) > 2 and column.is_row_number)
     ]

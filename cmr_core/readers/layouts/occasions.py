@@ -37,7 +37,9 @@ def occasion_columns(table: Table) -> list[Column]:
     candidates = [c for c in table.free if not c.is_a(words.COVARIATE | words.REMARK)]
     if table.has_header:
         candidates = [c for c in candidates if c.name or holds_marks(c)]
-    marked = [c for c in candidates if c.share(is_mark) >= 0.5 and not _is_numbering(c)]
+    marked = [column for column in candidates if _is_marked(column)]
+    if len(marked) > 2 and _may_be_counts(marked[-1]):
+        marked.pop()
     sizes = Counter(series for column in marked if (series := series_of(column.name)) is not None)
     series, size = sizes.most_common(1)[0] if sizes else (None, 0)
     chosen = set(marked) | {c for c in candidates if size and series_of(c.name) == series}
@@ -55,8 +57,16 @@ def occasion_columns(table: Table) -> list[Column]:
     return in_order(table, table.take(columns))
 
 
-def _is_numbering(column: Column) -> bool:
-    return column.is_row_number and not holds_marks(column)
+def _is_marked(column: Column) -> bool:
+    """Marks, or near enough that the other cells are faults or states."""
+    if column.is_row_number and not holds_marks(column):
+        return False
+    return column.share(is_mark) >= 0.5 or ("0" in column.values and max(map(len, column.values)) == 1)
+
+
+def _may_be_counts(column: Column) -> bool:
+    figures = all(text.isdigit() and text != "0" for text in column.values)
+    return figures and not holds_marks(column) and series_of(column.name) is None
 
 
 def in_order(table: Table, columns: list[Column]) -> list[Column]:

@@ -115,6 +115,8 @@ def _is_frequency_table(table: Table) -> bool:
     names = [c for c in table.having(words.SPECIES | words.ID) if not c.is_numeric]
     if names or table.hints["count_column"]:
         return False
+    if table.having(words.ABUNDANCE) and any(column.is_blank for column in table.having(words.SPECIES)):
+        table.having(words.SPECIES)[0].fail(0, "gives neither a name nor a number of species. Fill it in.")
     if (pair := _frequency_columns(table)) is None:
         ids, amounts = table.having({"species"}), table.having(words.COUNT)
         if ids and amounts and len(table.free) == 2 and len(amounts[0].values) == len(table):

@@ -29,23 +29,21 @@ def is_summary(table: Table) -> bool:
         return False
     again = table.having(words.RECAPTURED)
     if table.scenario == "closed":
-        return bool(again and table.having(words.CAUGHT | words.UNMARKED))
+        letters = [column for column in table.having({"c", "r"}) if not holds_marks(column)]
+        return len(letters) == 2 or bool(again and table.having(words.CAUGHT | words.UNMARKED))
     if not table.has_header:
-        return len(_unnamed_counts(table)) == 3 or (
-            (len(table.free), len(table)) == (1, 3) and not _binary(table)
-        )
+        down = (len(table.free), len(table)) == (1, 3) and not looks_like_histories(table.free[0])
+        return down or len(_unnamed_counts(table)) == 3
     named = table.having(words.MARKED | words.CAUGHT | words.UNMARKED) + again
     ticks = len(named) < 3 and all(map(holds_marks, named))
     return bool(_symbols(table) or table.having(words.CLASSROOM[1:]) or not ticks)
 
 
-def _binary(table: Table) -> bool:
-    return looks_like_histories(table.free[0])
-
-
 def _unnamed_counts(table: Table) -> list[Column]:
     columns = [column for column in table.free if column.is_numeric]
-    histories = sum(map(holds_marks, columns)) > 1 or (len(table) > 1 and _binary(table))
+    histories = sum(map(holds_marks, columns)) > 1 or (
+        len(table) > 1 and any(map(looks_like_histories, columns[:1]))
+    )
     return [] if histories else columns
 
 
@@ -155,11 +153,13 @@ def catches(table: Table) -> tuple[CatchSummary, str]:
     expected = "caught, recaptured and, if some were not returned, released"
     order = _sequence(table)
     rows = np.arange(len(table))
-    again = counts(table, _needed(table, words.RECAPTURED, "recaptured", expected), optional=rows == order[0])
+    by_letter = not table.having(words.RECAPTURED)
+    first, second = ({"c"}, {"r"}) if by_letter else (words.CAUGHT, words.RECAPTURED)
+    again = counts(table, _needed(table, second, "recaptured", expected), optional=rows == order[0])
     if table.having(words.UNMARKED) and not table.having(words.CAUGHT):
         caught = counts(table, _needed(table, words.UNMARKED, "unmarked", expected)) + again
     else:
-        caught = counts(table, _needed(table, words.CAUGHT, "caught", expected))
+        caught = counts(table, _needed(table, first, "caught", expected))
     column = table.pick(words.RELEASED)
     released = counts(table, column, optional=rows == order[-1]) if column else caught
     with table.locating(order):

@@ -9,9 +9,9 @@ from cmr_core.errors import DataError
 
 from ..cells import counted, folded, listed, quoted, tokens
 from ..dates import month_of, parse_date, parse_month, parse_serial, period_of
-from ..grid import Codes
+from ..grid import Codes, tally
 from ..numerals import readings
-from ..table import Column, Table, tally
+from ..table import Column, Table
 from ..values import categories, is_unknown, numbers
 from .occasions import numbered
 
