@@ -1,0 +1,35 @@
+"""How many to mark and how many to catch again, for a wanted precision, at the least cost."""
+
+import streamlit as st
+
+from cmr_core.planning import cheapest, plan_with
+from cmr_core.ui.cache import cached
+from cmr_core.ui.draw import page_heading, show
+from pages._parts.planner import ask, summarise
+from pages._parts.planner_figures import cost_plot, outcome_plot, plans_table, wrong_guess_plot
+
+page_heading("Planner", "How many should you mark, and how many catch again?")
+question, answer = st.columns([1, 2.4], gap="large")
+with question:
+    goal, costs, marked = ask()
+with answer:
+    if marked is not None and marked > goal.size:
+        st.error(
+            f"{marked:,} marked is more than your guess of {goal.size:,}. Raise the guess, or mark fewer."
+        )
+    else:
+        with st.spinner("Trying plans"):
+            best = cached(("plan", goal, costs), lambda: cheapest(goal, costs))
+        plan = best if marked is None else plan_with(goal, costs, marked)
+        summarise(plan, best)
+        figures = {
+            "Cost": lambda: cost_plot(plan, best),
+            "Other plans": lambda: plans_table(best),
+            "What you may get": lambda: outcome_plot(plan),
+            "If the guess is wrong": lambda: wrong_guess_plot(plan),
+        }
+        tabs = st.tabs(list(figures), key="planner:tab", on_change="rerun")
+        for tab, figure in zip(tabs, figures.values(), strict=True):
+            if tab.open:
+                with tab:
+                    show(figure(), height=190)
