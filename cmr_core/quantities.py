@@ -32,7 +32,12 @@ _FIT_LABELS = {
     "rhat": "R-hat",
     "loglik": "Log-likelihood",
     "neg2loglik": "-2 log-likelihood",
+    "approximate_loglik": "Approximate log-likelihood",
     "n_max": "Largest N",
+    "chi2": "χ²",
+    "p_value": "p-value",
+    "p0": "Share unseen",
+    "c_hat": "ĉ",
 }
 
 _INDEXED = re.compile(r"(?:(.*)\]\[)?(\d{1,18})", re.DOTALL)

@@ -15,6 +15,7 @@ class Counts(Data):
     """`values` of sites by species, zeros included; a plain list is one column.
 
     `offsets`, one per site, are added to the log of its mean: the log of effort or area, say.
+    The species of a table are its groups.
     """
 
     description = "counts by site"
@@ -47,6 +48,7 @@ class Counts(Data):
             species=labels(species, table.shape[1], "species"),
             offsets=shifts,
         )
+        self._set(group_names=self.species if len(self.species) > 1 else ())
 
     @property
     def observed(self) -> int:
@@ -54,6 +56,12 @@ class Counts(Data):
 
     def summary(self) -> dict[str, Any]:
         return {"observed": self.observed, "columns": len(self.species), "total": int(self.values.sum())}
+
+    def split(self) -> dict[str, Self]:
+        return {
+            name: type(self)(column, sites=self.sites, species=[name], offsets=self.offsets)
+            for name, column in zip(self.group_names, self.values.T, strict=False)
+        }
 
     def fewest(self, quantity: str, group: str | None = None, index: int | None = None) -> None:
         return None

@@ -145,7 +145,7 @@ def _heatmap(heatmap: Heatmap) -> Spec:
             "row": row,
             "column": column,
             "value": value,
-            "shown": number(value, 2),
+            "shown": f"{value:z.2f}" if heatmap.diverging and reach < 10 else number(value, 2),
             "dark": abs(value) > 0.55 * reach,
         }
         for row, line in zip(heatmap.rows, values.tolist(), strict=True)
@@ -153,11 +153,13 @@ def _heatmap(heatmap: Heatmap) -> Spec:
         if math.isfinite(value)
     ]
     slanted = max(map(len, heatmap.columns), default=0) > 4
-    across = {"orient": "top", "labelAngle": -40 if slanted else 0, "labelOverlap": True, "grid": False}
+    across = {"orient": "top", "labelAngle": -40 if slanted else 0, "grid": False}
+    across |= {"labelOverlap": len(heatmap.columns) > 24}
+    down = {"labelOverlap": len(heatmap.rows) > 28, "grid": False, "labelLimit": 190, "maxExtent": 200}
     place = {
         "x": {"field": "column", "type": "ordinal", "title": None, "axis": across}
         | {"scale": {"domain": list(heatmap.columns)}},
-        "y": {"field": "row", "type": "ordinal", "title": None, "axis": {"labelOverlap": True, "grid": False}}
+        "y": {"field": "row", "type": "ordinal", "title": None, "axis": down}
         | {"scale": {"domain": list(heatmap.rows)}},
     }
     if heatmap.diverging:

@@ -6,6 +6,7 @@ from typing import Any
 from cmr_core.comparison import Comparison
 from cmr_core.quantities import quantity_label
 
+from .dot_plot import dot_plot
 from .entries import Entry, Truth, entries, headline
 from .numbers import number, percent
 from .scale import clipped, robust_range
@@ -13,6 +14,7 @@ from .series import series_chart
 from .vega import INK, MUTED, PALETTE, Chart, Spec, layer, layered, numeric, tooltip
 
 _MOST_ROWS = 60
+_MOST_GROUPS_IN_ROWS = 4
 _TRUTH_COLOUR = PALETTE[2]
 _PHONE = "windowSize()[0] < 640"
 _TWO_LINES = f"({_PHONE} || length(datum.value) > 38) && indexof(datum.value, '\\n') > 0"
@@ -40,6 +42,9 @@ def comparison_chart(
     positioned = {id(entry.result) for entry in listed if entry.name.position is not None}
     if 2 * len(positioned) >= len({id(entry.result) for entry in listed}) > 0:
         return series_chart(comparison, listed, truth)
+    groups = {entry.name.group for entry in listed}
+    if None not in groups and len(groups) > _MOST_GROUPS_IN_ROWS:
+        return dot_plot(listed, quantity_label(quantity), comparison.level, truth)
     grouped = any(entry.group is not None for entry in listed)
     observed = None if grouped else comparison.data.fewest(quantity)
     return _forest(listed, quantity_label(quantity), comparison.level, truth, observed, pending)

@@ -12,6 +12,7 @@ import numpy as np
 from cmr_core.comparison import Comparison
 from cmr_core.data import Data
 from cmr_core.details import Table
+from cmr_core.quantities import fit_label
 from cmr_core.result import Result
 
 from .entries import entries, place_label
@@ -31,6 +32,8 @@ STYLE = """
 _FIGURE = re.compile(r"[-+–∞\d.,e%]+(?: to [-+–∞\d.,e]+)?|")
 _KINDS = {"warning": "Warning", "declined": "Declined", "failed": "Failed"}
 _LABELS_LISTED = 5
+# These are read by their differences, which three digits would hide.
+_DECIMALS = {"rhat": 3} | dict.fromkeys(("aic", "aicc", "qaicc", "bic", "elbo", "loglik", "neg2loglik"), 2)
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,14 @@ def summary_line(data: Data) -> str:
     return " · ".join(
         f"{words.get(name, name).capitalize()} {number(x)}" for name, x in data.summary().items()
     )
+
+
+def fit_line(fit: Mapping[str, Any]) -> str:
+    def shown(name: str, value: Any) -> str:
+        precise = name in _DECIMALS and isinstance(value, float) and abs(value) < 1e9
+        return f"{value:,.{_DECIMALS[name]}f}" if precise else cell(value)
+
+    return " · ".join(f"{fit_label(name)} {shown(name, x)}" for name, x in fit.items() if x is not None)
 
 
 def interval_name(interval: str | None) -> str:

@@ -4,10 +4,9 @@ import streamlit as st
 
 from cmr_core.details import Draws, Table
 from cmr_core.method import Estimator
-from cmr_core.quantities import fit_label
 from cmr_core.registry import registry
 from cmr_core.report.numbers import percent, span
-from cmr_core.report.tables import cell, interval_name
+from cmr_core.report.tables import fit_line, interval_name
 from cmr_core.result import Result
 
 from .draw import literal, show
@@ -47,6 +46,8 @@ def _numbers(result: Result, level: float) -> None:
     if result.status != "ok":
         (st.info if result.status == "declined" else st.error)(literal(result.message))
         return
+    if result.message:
+        st.markdown(literal(result.message))
     if result.working:
         st.latex(result.working)
     for warning in result.warnings:
@@ -60,6 +61,4 @@ def _numbers(result: Result, level: float) -> None:
         }
         show(Table("", {"Quantity": list(result.estimates), **columns}))
     if result.fit:
-        # R-hat is read in its third decimal.
-        shown = {name: f"{x:.3f}" if name == "rhat" and x else cell(x) for name, x in result.fit.items()}
-        st.caption(literal(" · ".join(f"{fit_label(name)} {text}" for name, text in shown.items() if text)))
+        st.caption(literal(fit_line(result.fit)))

@@ -24,7 +24,7 @@ st.altair_chart(alt.Chart(pd.DataFrame({"x": [1, 2], "y": [caught, 3]})).mark_po
 
 
 def _visit(script, page):
-    """Seconds from launching the server to its first page with a chart, and milliseconds per changed count."""
+    """Seconds from launching the server to its first page, and milliseconds per changed count."""
 
     async def student_of(server):
         async with attending(server, 1) as (student,):

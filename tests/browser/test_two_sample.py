@@ -54,8 +54,10 @@ def test_uploaded_group_names_stay_text(server, page):
     for name in names:
         expect(main.locator(".cmr-table")).to_contain_text(name)
     page.get_by_text("One comparison per group").click()
+    settle(page)
     page.get_by_role("tab", name="Each method").click()
-    page.get_by_role("combobox", name="Method").click()
+    settle(page)
+    page.get_by_role("combobox", name="Method").fill("Stratified")
     page.get_by_role("option", name="Stratified Petersen").click()
     reason = main.get_by_test_id("stAlert").filter(has_text="has no recaptures")
     assert names[0] in reason.inner_text().replace("\u2060", "")

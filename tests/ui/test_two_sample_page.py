@@ -24,6 +24,15 @@ def test_a_changed_count_reaches_the_table_and_the_url_and_drops_the_truth():
     assert "Petersen 377" in text_of(open_page("two-sample", recaptured=31, **QUICK))
 
 
+def test_a_click_that_carries_an_older_url_loses_nothing():
+    app = open_page("two-sample", **QUICK)
+    count(app, "Recaptured").set_value(31)
+    rerun(app)
+    del app.query_params["recaptured"]
+    count(app, "Marked").set_value(62)
+    assert "Petersen 236" in text_of(rerun(app))
+
+
 def test_an_impossible_count_is_explained_and_stays_on_screen():
     app = open_page("two-sample", **QUICK)
     count(app, "Recaptured").set_value(100)
