@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from cmr_core.report.export import safe_csv
 from cmr_core.study import simulate
 from cmr_core.study.grid import axis_text
 from cmr_core.study.run import INTERRUPTED
+from cmr_core.study.study import INCOMPLETE
 from cmr_core.study.tables import remarks, table_text
 
 _BAR_STEPS = 1000
@@ -69,6 +71,8 @@ def command(
     if save_replicates is not None and not os.access(save_replicates.parent, os.W_OK):
         raise OptionError(f"Cannot write in {save_replicates.parent}. Save the replicates in another folder.")
     parameters, options = _split(settings)
+    # The remarks below say it, without a line of source.
+    warnings.filterwarnings("ignore", INCOMPLETE)
     with click.progressbar(
         length=_BAR_STEPS, label="Simulating", file=sys.stderr, hidden=not sys.stderr.isatty()
     ) as bar:

@@ -7,7 +7,8 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from cmr_core.errors import OptionError, describe
@@ -20,6 +21,7 @@ CONNECT_SECONDS = 10.0
 PATIENCE_SECONDS = 60.0
 """How long a cluster may be without workers."""
 _JOBS_PER_THREAD = 4
+_JOBS_PER_ROUND = 100
 
 
 class WorkersLost(Exception):
@@ -32,9 +34,17 @@ def in_this_process(jobs: Iterator[Job], check_in: Callable[[], None]) -> Finish
 
 
 def in_processes(jobs: Iterator[Job], workers: int) -> Finished:
+    """In rounds: joblib would otherwise run ahead of the scoring without bound, and memory would grow."""
+    shipment = shipping.pack()
+    for first in jobs:
+        rest = itertools.islice(jobs, _JOBS_PER_ROUND * workers)
+        yield from _round(itertools.chain([first], rest), workers, shipment)
+
+
+def _round(jobs: Iterator[Job], workers: int, shipment: shipping.Shipment) -> Finished:
     import joblib
 
-    shipment, sent = shipping.pack(), deque[Job]()
+    sent = deque[Job]()
 
     def calls() -> Iterator[Any]:
         for job in jobs:
@@ -58,11 +68,13 @@ def on_cluster(jobs: Iterator[Job], address: str, check_in: Callable[[], None]) 
     """The scheduler gives a lost worker's jobs to the others, and they come out the same."""
     shipment, sent = shipping.pack(), deque[tuple[Job, Any]]()
     with _connect(address) as client:
-        room = 0
-        while True:
-            room = room or _JOBS_PER_THREAD * max(sum(client.nthreads().values()), 2)
-            for job in itertools.islice(jobs, room - len(sent)):
-                sent.append((job, client.submit(_work, pickle.dumps((shipment, job.work)), pure=False)))
+        for done in itertools.count():
+            if done % _JOBS_PER_ROUND == 0:
+                with _cluster_faults():
+                    room = _JOBS_PER_THREAD * max(sum(client.nthreads().values()), 2)
+            for job in itertools.islice(jobs, max(room - len(sent), 0)):
+                with _cluster_faults():
+                    sent.append((job, client.submit(_work, pickle.dumps((shipment, job.work)), pure=False)))
             if not sent:
                 return
             job, future = sent.popleft()
@@ -86,22 +98,27 @@ def _connect(address: str) -> Any:
 
 def _awaited(client: Any, future: Any, check_in: Callable[[], None]) -> Any:
     staffed = time.monotonic()
-    try:
-        while time.monotonic() - staffed < PATIENCE_SECONDS:
-            try:
+    while time.monotonic() - staffed < PATIENCE_SECONDS:
+        with _cluster_faults():
+            with suppress(TimeoutError):
                 return future.result(timeout=1)
-            except TimeoutError:
-                check_in()
-                if client.nthreads():
-                    staffed = time.monotonic()
+            if client.nthreads():
+                staffed = time.monotonic()
+        check_in()
+    raise WorkersLost(f"The cluster had no worker for {PATIENCE_SECONDS:g} s. Start some with `dask worker`.")
+
+
+@contextmanager
+def _cluster_faults() -> Iterator[None]:
+    try:
+        yield
     except OptionError:
         raise
-    except (Exception, CancelledError) as error:
+    except Exception as error:
         raise WorkersLost(
             f"The cluster could not finish a job ({describe(error)}). Check that the scheduler is up and "
             "that every worker has the same version of cmr-lab."
         ) from error
-    raise WorkersLost(f"The cluster had no worker for {PATIENCE_SECONDS:g} s. Start some with `dask worker`.")
 
 
 def _work(parcel: bytes) -> Any:

@@ -1,6 +1,7 @@
 """Running a simulation study."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -13,12 +14,13 @@ from cmr_core.options import Option
 from . import pools
 from .design import MAX_PLAIN_RUNS, Design, Point, check_size, plan
 from .jobs import jobs, total_cost
-from .study import Study
+from .study import INCOMPLETE, Study
 from .tally import Tally
 from .vectorised import disagreement
 
 WORKERS = Option("workers", 1, "Processes on this machine.", low=1, high=max(os.cpu_count() or 1, 8))
 INTERRUPTED = "It was interrupted."
+_ASKED_TO_STOP = "It was stopped."
 _TRIAL_DATA_SETS = 3
 
 
@@ -77,7 +79,7 @@ def simulate(
                 done += job.cost
                 check_in()
     except _Stopped:
-        stopped = "It was stopped."
+        stopped = _ASKED_TO_STOP
     except KeyboardInterrupt:
         stopped = INTERRUPTED
     except pools.WorkersLost as error:
@@ -86,6 +88,8 @@ def simulate(
         stopped = str(error)
     if all(tally.runs == design.replicates for found in tallies for tally in found.values()):
         stopped = ""
+    if stopped not in ("", _ASKED_TO_STOP):
+        warnings.warn(f"{INCOMPLETE} {stopped}", RuntimeWarning, stacklevel=2)
     labels = {method: design.estimator(method).label for method in design.methods}
     return Study(design, tallies, design.headline, points, labels, notes, stopped)
 

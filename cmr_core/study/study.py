@@ -15,6 +15,7 @@ from .tally import STATUSES, Entries, Tally
 if TYPE_CHECKING:
     import pandas as pd
 
+INCOMPLETE = "The study is incomplete."
 UNSCORED = "It estimates nothing whose true value the generator knows."
 _OWN_COLUMNS = {"method", "label", "quantity", "message", *Tally().measures(""), *Entries._fields}
 

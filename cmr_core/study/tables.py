@@ -8,7 +8,7 @@ from typing import Any
 from cmr_core.report.numbers import number
 
 from .grid import axis_text
-from .study import Study, column_of
+from .study import INCOMPLETE, Study, column_of
 
 Row = Mapping[str, Any]
 # The error in a count means most as a share of it; other quantities can be zero or negative.
@@ -60,7 +60,7 @@ def reasons(rows: Sequence[Row]) -> dict[str, str]:
 
 
 def remarks(study: Study, rows: Sequence[Row]) -> list[str]:
-    early = [f"The study is incomplete. {study.stopped}"] if study.stopped else []
+    early = [f"{INCOMPLETE} {study.stopped}"] if study.stopped else []
     return [*early, *study.notes, *(f"No answer from {label}: {why}" for label, why in reasons(rows).items())]
 
 

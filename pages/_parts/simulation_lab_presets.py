@@ -25,14 +25,14 @@ PRESETS = {
         "very fewest.",
         {"N": "100:1000:50", "p": "0.3, 0.15"},
         ["petersen", "chapman"],
-        10_000,
+        5000,
     ),
     "convergence": Preset(
         "As the second sample grows",
         "With 200 of 1,000 marked, the error falls as more are caught, and vanishes when all are.",
         {"N": "1000", "marked": "200", "caught": "25, 50, 100, 150, 200:1000:100"},
         ["petersen", "chapman"],
-        10_000,
+        5000,
         "rmse",
     ),
     "replacement": Preset(

@@ -153,6 +153,7 @@ def test_ctrl_c_keeps_what_is_done():
     def interrupt(share):
         raise KeyboardInterrupt
 
-    study = chapman(replicates=10**6, progress=interrupt)
+    with pytest.warns(RuntimeWarning, match="incomplete"):
+        study = chapman(replicates=10**6, progress=interrupt)
     assert study.rows()[0]["replicates"] == 25_000 and "interrupted" in study.stopped
     assert "interrupted" in repr(study)

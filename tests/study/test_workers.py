@@ -32,13 +32,19 @@ def log(tmp_path, plugin):
     return tmp_path / "log"
 
 
+def local_cluster(workers):
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    distributed = pytest.importorskip("distributed")
+    return distributed.LocalCluster(n_workers=workers, threads_per_worker=1, processes=True, **loopback)
+
+
 @pytest.fixture(scope="module")
 def cluster():
-    distributed = pytest.importorskip("distributed")
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, processes=True, scheduler_kwargs={"dashboard": False}, **loopback
-    ) as running:
+    with local_cluster(2) as running:
         yield running
 
 
@@ -126,11 +132,14 @@ def test_a_scheduler_that_does_not_answer_is_a_clear_error(monkeypatch):
 
 
 def test_a_cluster_without_workers_is_a_clear_error(monkeypatch):
-    distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(pools, "PATIENCE_SECONDS", 0.5)
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **loopback) as empty,
-        pytest.raises(cmr.OptionError, match="had no worker"),
-    ):
+    with local_cluster(0) as empty, pytest.raises(cmr.OptionError, match="had no worker"):
         cmr.simulate("two-sample", methods=["chapman"], scheduler=empty.scheduler_address)
+
+
+def test_losing_the_scheduler_keeps_what_is_done(monkeypatch):
+    monkeypatch.setattr(pools, "CONNECT_SECONDS", 3)
+    with local_cluster(1) as doomed, pytest.warns(RuntimeWarning, match="could not finish"):
+        where = {"scheduler": doomed.scheduler_address, "progress": lambda share: share and doomed.close()}
+        study = cmr.simulate("two-sample", methods=["chapman"], replicates=10**8, **where)
+    assert 0 < study.rows()[0]["replicates"] < 10**8

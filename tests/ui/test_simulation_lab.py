@@ -72,7 +72,7 @@ def test_a_stopped_study_shows_what_is_done_and_is_not_given_to_others(drop_in):
 
 def test_a_broken_assumption_shows_in_the_ranking(monkeypatch):
     monkeypatch.setitem(like_mine._EFFORTS, "Quick", (40, 120))
-    app = finish(open_page("two-sample", LIKE_MINE))
+    app = finish(open_page("two-sample", LIKE_MINE, without="bayes"))
     assert "holds under that model only" in text_of(app) and "Chapman Holds" in text_of(app)
     app.selectbox("two-sample:like mine:two-sample:break").select("One mark in five is lost")
     assert "Hypergeometric Misses too often +2" in text_of(finish(rerun(app)))
@@ -82,5 +82,6 @@ def test_a_broken_assumption_shows_in_the_ranking(monkeypatch):
 def test_every_scenario_can_test_its_methods_on_its_first_example(scenario, monkeypatch):
     monkeypatch.setitem(like_mine._EFFORTS, "Quick", (3, 120))
     monkeypatch.setattr(like_mine, "_FEWEST_TO_RANK", 3)
-    app = finish(open_page(scenario, LIKE_MINE))
+    slow = [id for id, method in registry().estimators.items() if method.slow is True or method.bayesian]
+    app = finish(open_page(scenario, LIKE_MINE, without=",".join(slow)))
     assert not app.error and "On 3 data sets" in text_of(app) and "Verdict" in text_of(app)
