@@ -20,6 +20,8 @@ _DROP = 32.0
 _STEP_IN_SDS = 0.8
 # e^(-e^z) is a cliff of this width however wide the prior is.
 _CLIFF_STEP = 0.3
+# From this mean up, a series is as accurate as the nodes; it pays when there are this many counts.
+_SERIES_FROM, _WORTH_SPLITTING = 500.0, 500
 _SCAN = np.linspace(0, 1, 33)
 
 
@@ -96,7 +98,23 @@ class _Nodes:
 
 def log_probability(y: ArrayLike, mu: ArrayLike, sigma2: ArrayLike) -> Floats:
     """ln P(Y = y)."""
-    return _Nodes(y, mu, sigma2).log_probability
+    y, mu, sigma2 = as_arrays(y, mu, sigma2)
+    if y.size < _WORTH_SPLITTING:
+        return _Nodes(y, mu, sigma2).log_probability
+    mode, rate = peak(y, mu, sigma2)
+    logs = log_joint(mode, y, mu, sigma2) + _log_area_by_series(rate, sigma2)
+    if (wide := rate < _SERIES_FROM).any():
+        logs[wide] = _Nodes(y[wide], mu[wide], sigma2[wide]).log_probability
+    return logs
+
+
+def _log_area_by_series(rate: Floats, sigma2: Floats) -> Floats:
+    """The expansion of the integral about its peak, to second order in 1 / rate."""
+    variance = 1 / (rate + 1 / sigma2)
+    share = rate * variance
+    first = share * (5 * share - 3) / 24
+    second = share * (share * (share * (15 * share - 25) + 11) - 1) / 48
+    return 0.5 * np.log(2 * np.pi * variance) + variance * (first + variance * second)
 
 
 def posterior(y: ArrayLike, mu: ArrayLike, sigma2: ArrayLike) -> Posterior:

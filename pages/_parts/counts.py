@@ -21,6 +21,8 @@ def _precise(value: float | None) -> str | None:
 def fits_side_by_side(view: View) -> None:
     results = [result for result in view.comparison if {"mu", "sigma2"} <= result.estimates.keys()]
     if not results:
+        remarks = [f"{r.label}: {r.message}" for r in view.comparison if r.status == "ok" and r.message]
+        st.caption("  \n".join(map(literal, remarks)))
         return
     columns = {
         "Fit": [result.label for result in results],

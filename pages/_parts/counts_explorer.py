@@ -20,10 +20,6 @@ _CAPTION = (
 )
 
 
-def _divergences(values: list[float]) -> list[str]:
-    return [number(value) + " (least)" * (value == min(values) < max(values)) for value in values]
-
-
 @st.fragment
 def _explore() -> None:
     controls, picture = st.columns([1, 3], gap="large")
@@ -43,8 +39,8 @@ def _explore() -> None:
         "Normal q": list(normals),
         "Mean": [float(q.mean) for q in normals.values()],
         "Variance": [float(q.variance) for q in normals.values()],
-        "KL(q‖p)": _divergences(list(forward)),
-        "KL(p‖q)": _divergences(list(backward)),
+        "KL(q‖p)": forward,
+        "KL(p‖q)": backward,
     }
     with picture:
         title = f"The exact posterior p of Z given y = {number(y)} (grey), and three normals"

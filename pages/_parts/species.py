@@ -51,7 +51,7 @@ def seen_and_unseen(view: View) -> None:
     with st.container(horizontal=True, gap="large"):
         st.metric("Species seen", number(view.data.observed), width="content")
         if (result := view.comparison.get(_CENTREPIECE)) and (unseen := result.estimates.get("unseen")):
-            text = f"{number(unseen.lower)} or more" if unseen.value == math.inf else number(unseen.value)
+            text = "Unbounded" if unseen.value == math.inf else number(unseen.value)
             limits = f"{percent(view.level)} interval: {span(unseen.lower, unseen.upper)}."
             label = f"Unseen, by {result.label}" + " :orange[:material/warning:]" * bool(result.warnings)
             st.metric(label, text, help=literal(" ".join([limits, *result.warnings])), width="content")

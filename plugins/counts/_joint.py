@@ -18,7 +18,7 @@ _MEMORY = 6
 _MOST_STEPS, _MOST_HALVINGS = 2000, 30
 _LONGEST_STEP = 3.0
 # The climb ends when this many steps together gain less than this per cell.
-_PATIENCE, _GAIN_PER_CELL = 5, 1e-8
+_PATIENCE, _GAIN_PER_CELL = 5, 1e-10
 
 
 @dataclass(frozen=True)

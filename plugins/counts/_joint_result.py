@@ -31,6 +31,7 @@ def _correlations(fit: JointFit, names: list[str], totals: Floats) -> cmr.Heatma
     shown = np.sort(np.argsort(-totals, kind="stable")[:_MOST_IN_HEAT_MAP])
     spread = np.sqrt(np.diag(fit.covariance))
     correlation = (fit.covariance / np.outer(spread, spread))[np.ix_(shown, shown)]
+    np.fill_diagonal(correlation, 1)
     axes = _main_axes(correlation)[1]
     order = np.argsort(np.arctan2(axes[:, -1], axes[:, 0]))
     labels = [names[j] for j in shown[order]]
@@ -98,5 +99,5 @@ def joint_result(
         fit={"elbo": fit.elbos[-1], "iterations": len(fit.elbos) - 1},
         warnings=warnings,
         details=details,
-        message="No intervals for a table: those from the ELBO would be too narrow.",
+        message="All species are fitted together. It gives no intervals, as the ELBO's would be too narrow.",
     )

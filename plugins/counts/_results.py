@@ -91,5 +91,5 @@ def separate_fits(
         raise cmr.Declined("Every species is too sparse or too uneven for it to fit. Add sites.")
     if unfitted:
         warnings.append(f"Left out, as too sparse or too uneven to fit: {listed(unfitted)}.")
-    message = "Each species is fitted on its own, so this says nothing of their correlations."
+    message = "Each species is fitted on its own, without correlations."
     return cmr.Result(means | variances, warnings=warnings, message=message)

@@ -16,8 +16,8 @@ from ._shared import ASSUMPTIONS, MODEL, OPTIONS, is_large, site_offsets
     slow=is_large,
     assumptions=ASSUMPTIONS,
     formula=MODEL + r"m = E(Z \mid y), \quad s^2 = \text{var}(Z \mid y)",
-    citation="Bulmer (1974), Biometrics 30, 101-110; Minka (2001), Uncertainty in Artificial Intelligence 17, "
-    "362-369, for matching moments.",
+    citation="Bulmer (1974), Biometrics 30, 101-110; Minka (2001), Uncertainty in Artificial Intelligence "
+    "17, 362-369, for matching moments.",
     checked_against="30-digit integration for counts from 0 to 1,000,000, and independent fits of four "
     "public data sets. poilog 0.4.2.1 agrees on three of them.",
 )

@@ -9,7 +9,7 @@ common = cmr.Example(
     label="A common species (simulated)",
     scenario="counts",
     order=10,
-    load=lambda: cmr.generate("counts", {"sites": 100, "mu": 1.5, "sigma2": 1.0}),
+    load=lambda: cmr.generate("counts", {"sites": 100, "mu": 1.5, "sigma2": 1.0}, seed=5),
     description="Counts at 100 sites, few of them zero. The approximations should do well.",
     source=_SOURCE,
 )

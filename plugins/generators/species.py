@@ -40,8 +40,8 @@ def _like(data: cmr.Abundances) -> dict[str, Any]:
         candidates.append((result.fit["loglik"], {"S": round(fitted["S"]), "abundances": kind, **values}))
     if not candidates:
         raise cmr.Declined(
-            f"Neither gamma nor lognormal abundances fit these counts with at most {_MOST_SPECIES:,} species, "
-            "so there is no community to simulate. Set one up in the Simulation lab."
+            f"Neither gamma nor lognormal abundances fit these counts with at most {_MOST_SPECIES:,} "
+            "species, so there is no community to simulate. Set one up in the Simulation lab."
         )
     best = max(candidates, key=lambda candidate: candidate[0])[1]
     sites = min(len(data.group_names), 1000, _MOST_CELLS // best["S"])

@@ -9,13 +9,15 @@ import cmr_core as cmr
 from cmr_core.report.numbers import latex_number as tex
 from cmr_core.report.numbers import number
 
+from ._distributions import Distribution
 from ._goodness import Goodness, frequency_plot, goodness, missing_tail
 from ._likelihood import TruncatedFit
 from ._shared import caveats, richness
 
 # Strict, so that data from the model itself are almost never warned of.
 _POOR_FIT = 0.001
-_NO_UPPER_LIMIT = "the counts allow any number of very rare species, so only the lower limit can be trusted."
+_CLEAR_LEAD = 3.0
+_NO_UPPER_LIMIT = "the counts allow any number of very rare species, so there is no upper limit."
 
 
 def positive(value: float, se: float, level: float) -> cmr.Estimate:
@@ -24,6 +26,14 @@ def positive(value: float, se: float, level: float) -> cmr.Estimate:
     if factor > 1e6:
         return cmr.Estimate(value, se)
     return cmr.Estimate(value, se, value / factor, value * factor, "log-normal")
+
+
+def rival_lead(fit: TruncatedFit[Any], rival: type[Distribution]) -> float:
+    """How much higher another distribution's log-likelihood is."""
+    try:
+        return TruncatedFit(fit.data, rival).best.value - fit.best.value
+    except cmr.Declined:
+        return -math.inf
 
 
 def _misfit(fit: TruncatedFit[Any], test: Goodness) -> str:
@@ -44,11 +54,17 @@ def model_result(
     *,
     detail: bool,
     warnings: Sequence[str] = (),
+    rival: type[Distribution] | None = None,
     objective: str = "loglik",
 ) -> cmr.Result:
     test = goodness(fit)
     misfit = test.df > 0 and test.p_value < _POOR_FIT
     warnings = caveats(fit.data) or warnings or ([_misfit(fit, test)] if misfit else [])
+    if rival and not warnings and (lead := rival_lead(fit, rival)) > _CLEAR_LEAD:
+        warnings = [
+            f"{rival.__name__} abundances fit these counts clearly better (AIC lower by {number(2 * lead)}). "
+            "Prefer that model."
+        ]
     if total.upper == math.inf and not total.note:
         total = replace(total, note=_NO_UPPER_LIMIT)
     facts = {objective: fit.best.value}

@@ -3,11 +3,22 @@
 import cmr_core as cmr
 from cmr_core.report.numbers import latex_number as tex
 
+from ._chao import RareEnd
 from ._closed_form import delta_estimate, formula_result
 from ._shared import ASSUMPTIONS, need_exact_counts
 
 _CITATION = "Burnham and Overton (1978), Biometrika 65, 625-633."
 _CHECKED = "SpadeR 0.1.1 on seven public data sets: estimate, standard error and limits."
+
+
+def _too_low(data: cmr.Abundances, total: float) -> list[str]:
+    """The jackknife cannot add more than a few species per singleton, however thin the sample."""
+    if data.censored_from == 2:
+        return []
+    bound, variance, _ = RareEnd.of(data).corrected()
+    if total >= bound - 2 * variance**0.5:
+        return []
+    return ["It lies well below Chao1, which is a lower bound: the sample is too thin for the jackknife."]
 
 
 @cmr.estimator(
@@ -29,7 +40,7 @@ def first_order(data: cmr.Abundances, level: float) -> cmr.Result:
         rf"\hat S = {tex(data.observed)} + \frac{{{tex(individuals - 1)}}}{{{tex(individuals)}}}"
         rf" \times {tex(data.seen(1))} = {tex(total)}"
     )
-    return formula_result(data, total, variance, level, working=working)
+    return formula_result(data, total, variance, level, working=working, warnings=_too_low(data, total))
 
 
 @cmr.estimator(
@@ -55,6 +66,6 @@ def second_order(data: cmr.Abundances, level: float) -> cmr.Result:
         rf" - {tex(loss, 4)} \times {tex(data.seen(2))} = {tex(total)}"
     )
     below = ["The formula gives fewer species than were seen, so the number seen is shown. Use Chao1."]
-    warnings = below if total < data.observed else []
+    warnings = below if total < data.observed else _too_low(data, total)
     total = max(total, data.observed)
     return formula_result(data, total, variance, level, working=working, warnings=warnings)

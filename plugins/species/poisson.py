@@ -6,18 +6,11 @@ import cmr_core as cmr
 
 from ._distributions import Gamma, Poisson
 from ._likelihood import TruncatedFit
-from ._model_result import model_result
+from ._model_result import model_result, rival_lead
 from ._shared import ASSUMPTIONS
 
 # The gain in log-likelihood that allowing for uneven abundances reaches by chance once in a thousand.
 _UNEVEN = 4.77
-
-
-def _clearly_uneven(fit: TruncatedFit[Poisson]) -> bool:
-    try:
-        return TruncatedFit(fit.data, Gamma).best.value - fit.best.value > _UNEVEN
-    except cmr.Declined:
-        return False
 
 
 def _standard_error(fit: TruncatedFit[Poisson]) -> float:
@@ -45,4 +38,6 @@ def poisson(data: cmr.Abundances, level: float, detail: bool) -> cmr.Result:
     fit = TruncatedFit(data, Poisson)
     total = cmr.Estimate.log_normal(fit.seen + fit.unseen, _standard_error(fit), level, fit.seen)
     uneven = ["These species are clearly not equally common, so it is too low. Use another model."]
-    return model_result(fit, total, {}, detail=detail, warnings=uneven if _clearly_uneven(fit) else [])
+    return model_result(
+        fit, total, {}, detail=detail, warnings=uneven if rival_lead(fit, Gamma) > _UNEVEN else []
+    )

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import cmr_core as cmr
 
-from ._distributions import Gamma
+from ._distributions import Gamma, Lognormal
 from ._likelihood import TruncatedFit
 from ._model_result import model_result, positive
 from ._profile import conditional_profile, full_profile
@@ -21,7 +21,8 @@ PROFILE = cmr.Option(
 _IGNORABLE_SHARE = 0.1
 _LOG_SERIES = (
     "the best fit is Fisher's log-series (a = 0), which has no finite number of species. "
-    "Only the lower limit holds; see Chao1 or Poisson-lognormal for an estimate."
+    "The lower limit holds only if abundances really are gamma, which this puts in doubt. "
+    "See Poisson-lognormal and Chao1."
 )
 _POISSON = "the counts vary no more than if all species were equally common, so this is the Poisson fit."
 
@@ -38,8 +39,9 @@ _POISSON = "the counts vary no more than if all species were equally common, so 
     citation="Fisher, Corbet and Williams (1943), Journal of Animal Ecology 12, 42-58; "
     "Sanathanan (1977), Journal of the American Statistical Association 72, 669-672.",
     checked_against="The butterflies: a = 0.49, b = 0.11 and 737.9 species (653-902); the published 739 "
-    "comes from rounded a and b. With the 119 abundant species censored, 1,484. Independent 40-digit fits of "
-    "seven public data sets; VGAM 1.1-7 agrees on four, and misses the log-series boundary on the other three.",
+    "comes from rounded a and b. With the 119 abundant species censored, 1,484. Independent 40-digit fits "
+    "of seven public data sets; VGAM 1.1-7 agrees on four, and misses the log-series boundary on the other "
+    "three. The limits 653-902 are from the conditional likelihood; the full one gives 644-897.",
 )
 def poisson_gamma(data: cmr.Abundances, level: float, detail: bool, profile: str) -> cmr.Result:
     """Fits gamma-distributed abundances to the species seen, and reads off the share seen zero times."""
@@ -56,4 +58,4 @@ def poisson_gamma(data: cmr.Abundances, level: float, detail: bool, profile: str
         parameters = {"a": cmr.Estimate(0.0), "b": positive(*rate, level)}
     else:
         parameters = {"a": positive(*shape, level), "b": positive(*rate, level)}
-    return model_result(fit, total, parameters, detail=detail)
+    return model_result(fit, total, parameters, detail=detail, rival=Lognormal)

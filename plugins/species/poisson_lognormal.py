@@ -8,7 +8,7 @@ import cmr_core as cmr
 from cmr_core.method import Progress
 from cmr_core.report.numbers import number
 
-from ._distributions import Lognormal, LognormalBound
+from ._distributions import Gamma, Lognormal, LognormalBound
 from ._likelihood import TruncatedFit
 from ._model_result import model_result, positive
 from ._profile import full_profile
@@ -18,7 +18,7 @@ _ASSUMPTIONS = (*ASSUMPTIONS, "Abundances follow a lognormal distribution, the u
 _MODEL = r"Z \sim N(\mu, \sigma^2), \quad Y \mid Z \sim \text{Poisson}(e^Z), \quad "
 _POWER_LAW = (
     "the fit runs off to a power law (σ² without bound), which has no finite number of species. "
-    "Only the lower limit holds; see Chao1 for an estimate."
+    "The lower limit holds only if abundances really are lognormal, which this puts in doubt. See Chao1."
 )
 _POISSON = "the counts vary no more than if all species were equally common, so this is the Poisson fit."
 # A fall in log-likelihood of one half is a shift of one standard error.
@@ -55,7 +55,7 @@ def poisson_lognormal(data: cmr.Abundances, level: float, detail: bool, progress
     """Fits lognormal abundances to the species seen, and reads off the share seen zero times."""
     fit = TruncatedFit(data, Lognormal)
     progress(0.2)
-    return model_result(fit, *_estimates(fit, level), detail=detail)
+    return model_result(fit, *_estimates(fit, level), detail=detail, rival=Gamma)
 
 
 @cmr.estimator(

@@ -1,0 +1,22 @@
+import pytest
+
+from cmr_core.registry import registry
+
+
+def _example(id):
+    return registry().examples[id].load().data
+
+
+@pytest.fixture
+def butterflies():
+    return _example("butterflies")
+
+
+@pytest.fixture
+def all_butterflies():
+    return _example("butterflies-all")
+
+
+@pytest.fixture
+def claims():
+    return _example("insurance-claims")

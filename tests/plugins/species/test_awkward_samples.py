@@ -1,0 +1,79 @@
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cmr_core as cmr
+
+
+def said(result):
+    return " ".join([result.message or "", *result.warnings])
+
+
+@pytest.mark.parametrize(
+    ("counts", "words"),
+    [
+        ([2, 3, 4, 9], "No species was seen only once"),
+        ([50, 30, 15, 5], "percentages"),
+        ([10, 10, 20, 30, 50, 80, 400], "multiple of 10"),
+        ([1] * 12, "seen only once"),
+    ],
+)
+def test_every_method_gives_the_caveat_or_a_reason(counts, words):
+    for result in cmr.compare(cmr.Abundances(counts)):
+        assert result.status != "failed"
+        assert words in said(result) or result.method == "chao2", result
+
+
+def test_proportions_are_refused_with_the_remedy():
+    with pytest.raises(cmr.DataError, match="proportions"):
+        cmr.read(b"name,count\na,0.5\nb,0.25\nc,0.25\n", "species")
+
+
+def test_no_doubletons_turns_to_the_corrected_form():
+    classic, corrected = cmr.compare(cmr.Abundances([1, 1, 1, 3, 4]), ["chao1", "chao1-bc"])
+    assert classic.estimates == corrected.estimates
+    assert classic.estimates["S"].value == pytest.approx(5 + 0.9 * 3)
+    assert "exactly twice" in said(classic)
+
+
+def test_no_singletons_does_not_claim_certainty():
+    total = cmr.estimate(cmr.Abundances([2, 3, 4, 9]), "chao1").estimates["S"]
+    assert total.value == total.lower == 4 < total.upper
+
+
+def test_on_the_claims_chao_bunge_declines_and_the_jackknives_warn(claims):
+    assert "negative" in cmr.estimate(claims, "chao-bunge").message
+    for result in cmr.compare(claims, ["jackknife1", "jackknife2"]):
+        assert "below Chao1" in said(result)
+
+
+def test_a_method_declines_a_last_class_that_hides_what_it_needs():
+    data = cmr.Abundances([1, 2, 3], [30, 14, 9], censored=20, censored_from=4)
+    results = cmr.compare(data)
+    declined = {result.method for result in results if result.status != "ok"}
+    assert declined == {"ichao1", "ace", "chao-bunge", "rarefaction", "chao2"}
+    assert "Set the cutoff to 3" in results["ace"].message
+    assert cmr.estimate(data, "ace", cutoff=3).status == "ok"
+
+
+def test_a_clean_sample_gets_no_warning():
+    data = cmr.generate("species", {"shape": 2, "sites": 5}).data
+    warned = {result.method for result in cmr.compare(data) if result.warnings or result.status != "ok"}
+    assert warned <= {"poisson", "poisson-lognormal", "poisson-lognormal-variational"}
+
+
+@settings(max_examples=20)
+@given(
+    st.dictionaries(
+        st.sampled_from([1, 2, 3, 4, 11, 300, 10**8]), st.sampled_from([1, 2, 30, 10**5]), min_size=1
+    )
+)
+def test_any_table_gets_ordered_numbers_or_a_reason(frequencies):
+    data = cmr.Abundances(list(frequencies), list(frequencies.values()))
+    for result in cmr.compare(data):
+        assert result.status != "failed", result
+        json.dumps(result.to_dict(), allow_nan=False)
+        if total := result.estimates.get("S"):
+            assert data.observed <= total.lower <= total.value <= total.upper, result
