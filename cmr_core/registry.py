@@ -20,7 +20,12 @@ from cmr_core.errors import OptionError, describe
 from cmr_core.method import Declaration, Estimator, Example, Generator, Sampler
 
 T = TypeVar("T")
-_HOOKS = {"estimators": Estimator, "samplers": Sampler, "generators": Generator, "examples": Example}
+_HOOKS: dict[str, type[Declaration]] = {
+    "estimators": Estimator,
+    "samplers": Sampler,
+    "generators": Generator,
+    "examples": Example,
+}
 _versions = itertools.count()
 
 

@@ -1,3 +1,5 @@
+from collections.abc import Sized
+
 import streamlit as st
 
 from cmr_core.details import Table
@@ -55,7 +57,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 for error in plugins.errors:
     st.error(f"**{literal(error.origin)}**  \n{literal(error.message)}")
 
-kinds = {
+kinds: dict[str, Sized] = {
     "Estimators": plugins.estimators,
     "Samplers": plugins.samplers,
     "Generators": plugins.generators,

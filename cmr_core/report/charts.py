@@ -34,7 +34,7 @@ def chart_of(detail: Plot | Heatmap, height: int = PLOT_HEIGHT) -> Chart:
 def _rows(series: Layer, plot: Plot) -> list[dict[str, Any]]:
     columns = {name: getattr(series, name) for name in ("x", "y", "y2", "text")}
     columns = {name: [plain(value) for value in column] for name, column in columns.items() if len(column)}
-    rows = [
+    rows: list[dict[str, Any]] = [
         dict(zip(columns, row, strict=True), label=series.label)
         for row in zip(*columns.values(), strict=True)
     ]
@@ -69,10 +69,10 @@ def _axes(plot: Plot, rows: list[dict[str, Any]]) -> tuple[Spec, Spec]:
         }
         x = numeric("x", plot.x_label, scale, **whole)
     grounded = any(series.kind in ("area", "bars") for series in plot.layers) and not plot.log_y
-    scale = {"type": "log" if plot.log_y else "linear", "zero": grounded}
+    upright: Spec = {"type": "log" if plot.log_y else "linear", "zero": grounded}
     if plot.y_range:
-        scale |= {"domain": list(plot.y_range), "zero": False, "nice": False}
-    return x, numeric("y", plot.y_label, scale, tickCount=5) | {"stack": None}
+        upright |= {"domain": list(plot.y_range), "zero": False, "nice": False}
+    return x, numeric("y", plot.y_label, upright, tickCount=5) | {"stack": None}
 
 
 def _plot(plot: Plot, height: int) -> Spec:

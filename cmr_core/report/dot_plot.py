@@ -17,7 +17,7 @@ def dot_plot(listed: list[Entry], title: str, level: float, truth: Truth | None)
     low, high = robust_range([entry.estimate for entry in listed], truths.values())
     rows = [clipped(e.estimate, low, high) | {"label": e.result.label, "group": e.group} for e in listed]
     axis = {"labelAngle": -45, "labelLimit": 110, "labelFontSize": 12, "labelOverlap": len(shown) > 20}
-    x = {"field": "group", "type": "ordinal", "title": None, "axis": axis}
+    x: Spec = {"field": "group", "type": "ordinal", "title": None, "axis": axis}
     x["scale"] = {"domain": shown, "paddingInner": 0.4}
 
     def y(field: str) -> Spec:

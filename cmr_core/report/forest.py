@@ -61,7 +61,7 @@ def _forest(
     listed, left_out = listed[:_MOST_ROWS], max(len(listed) - _MOST_ROWS, 0)
     truths = [entry.truth(truth) for entry in listed]
     low, high = robust_range([entry.estimate for entry in listed], filter(None, truths), observed)
-    rows = [
+    rows: list[dict[str, Any]] = [
         clipped(entry.estimate, low, high)
         | {"label": _label(entry), "warned": bool(entry.result.warnings), "truth": true}
         for entry, true in zip(listed, truths, strict=True)

@@ -47,11 +47,12 @@ def _show_table(table: Table) -> None:
     import pandas as pd
 
     frame = pd.DataFrame({heading: list(values) for heading, values in table.columns.items()})
-    for heading in frame.select_dtypes("object", exclude="str"):
-        frame[heading] = frame[heading].map(cell)
-    for heading in frame.select_dtypes("float"):
-        # Rounded as elsewhere, but still numbers, so that the columns sort.
-        frame[heading] = frame[heading].map(lambda x: round(x, 0) if abs(x) >= 100 else float(f"{x:.3g}"))
+    for heading in table.columns:
+        if frame[heading].dtype == object:
+            frame[heading] = frame[heading].map(cell)
+        elif frame[heading].dtype == float:
+            # Rounded as elsewhere, but still numbers, so that the columns sort.
+            frame[heading] = frame[heading].map(lambda x: round(x, 0) if abs(x) >= 100 else float(f"{x:.3g}"))
     formats = {
         str(name): st.column_config.NumberColumn(format="localized") for name in frame.select_dtypes("number")
     }

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cmr_core.details import Draws, Table
+from cmr_core.details import Column, Draws, Table
 from cmr_core.method import Estimator
 from cmr_core.registry import registry
 from cmr_core.report.numbers import percent, span
@@ -53,7 +53,7 @@ def _numbers(result: Result, level: float) -> None:
     for warning in result.warnings:
         st.warning(literal(warning))
     if estimates := list(result.estimates.values()):
-        columns = {
+        columns: dict[str, Column] = {
             "Estimate": [estimate.value for estimate in estimates],
             "SE": [estimate.se for estimate in estimates],
             f"{percent(level)} interval": [span(estimate.lower, estimate.upper) for estimate in estimates],

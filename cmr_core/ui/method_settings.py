@@ -6,10 +6,11 @@ from typing import Any
 import streamlit as st
 
 from cmr_core.comparison import Comparison, MethodOptions, plan
+from cmr_core.data import Data
 from cmr_core.method import Estimator
 from cmr_core.options import LEVEL, SEED, Option
 from cmr_core.registry import registry
-from cmr_core.run import Task, method_options
+from cmr_core.run import method_options
 
 from .cache import cached
 from .jobs import request
@@ -37,10 +38,11 @@ def run_methods(chosen: Chosen, settings: Settings) -> tuple[View, list[Job]]:
     if panel.open:
         with panel:
             _controls(estimators, methods, chosen.options, settings)
-    parts = data.split() if groups else {}
-    tasks: list[Task] = [
-        replace(task, group=group) if groups else task
-        for group, part in ([(group, parts[group]) for group in groups] or [(None, data)])
+    split = data.split() if groups else {}
+    parts: dict[str | None, Data] = {group: split[group] for group in groups} or {None: data}
+    tasks = [
+        replace(task, group=group)
+        for group, part in parts.items()
         for task in plan(part, methods, options=options, level=level, seed=seed)
     ]
     results, waiting = [], []

@@ -57,7 +57,7 @@ def step_size(bench: Bench) -> None:
     }
     for column, (title, (values, caption)) in zip(st.columns(2, gap="large"), curves.items(), strict=True):
         with column:
-            layers = [cmr.Layer(kind, steps, values, "Metropolis-Gibbs") for kind in ("line", "points")]  # type: ignore[arg-type]
+            layers = [cmr.Layer(kind, steps, values, "Metropolis-Gibbs") for kind in ("line", "points")]
             show(cmr.Plot(title, "Longest jump of N", title, [*layers, *marks], caption, log_x=True))
 
 

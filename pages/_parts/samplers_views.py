@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 import cmr_core as cmr
+from cmr_core.details import Column
 from cmr_core.mcmc import diagnostics
 from cmr_core.mcmc.trials import Trial, rhat_growth
 from cmr_core.report.draws import histogram, trace_plot
@@ -43,7 +44,7 @@ def against_exact(bench: Bench) -> None:
         f"{((size.value or 0) - truth) / fit['mcse']:+.1f}" if fit.get("mcse") else ""
         for size, fit in zip(sizes, fits, strict=True)
     ]
-    columns = {
+    columns: dict[str, Column] = {
         "Sampler": ["Exact", *ran],
         "Mean of N": [f"{size.value:,.1f}" for size in sizes],
         "SD": [size.se for size in sizes],

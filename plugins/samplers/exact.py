@@ -17,7 +17,7 @@ def _components(distribution: IntegerDistribution) -> tuple[Floats, Floats]:
     weights = distribution.probabilities
     score = np.clip(scipy.special.ndtri(np.minimum(distribution.cumulative - weights / 2, 1)), -6, 6)
     run = ((score + 6) / 12 * (_COMPONENTS - 1)).astype(int)
-    mass = np.bincount(run, weights)
+    mass = np.bincount(run, weights).astype(float)
     kept = mass > 1e-300
     means = np.bincount(run, weights * distribution.values)[kept] / mass[kept]
     return np.maximum(means, distribution.values[0]), mass[kept]

@@ -31,7 +31,8 @@ def _plain(successes: int, odds: Floats, rng: np.random.Generator) -> Floats:
     means = rng.standard_gamma(successes, len(odds)) * odds
     if means.max(initial=0) < _LARGEST_POISSON:
         return rng.poisson(means).astype(float)
-    return rng.poisson(np.minimum(means, _LARGEST_POISSON)) + np.maximum(means - _LARGEST_POISSON, 0)
+    beyond: Floats = np.maximum(means - _LARGEST_POISSON, 0)
+    return rng.poisson(np.minimum(means, _LARGEST_POISSON)).astype(float) + beyond
 
 
 def _down_from_bound(successes: int, log_failure: Floats, most: float, rng: np.random.Generator) -> Floats:

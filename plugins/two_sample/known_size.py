@@ -10,7 +10,8 @@ SIZE = cmr.Option("size", None, "The true size of the population.", label="True 
 
 
 def _curves(prior: Beta, posterior: Beta, best: float) -> cmr.Plot:
-    around_peak = np.linspace(*posterior.quantile([1e-5, 1 - 1e-5]), 100)
+    low, high = posterior.quantile([1e-5, 1 - 1e-5])
+    around_peak = np.linspace(low, high, 100)
     p = np.union1d(np.linspace(0.005, 0.995, 100), np.clip(around_peak, 1e-12, 1 - 1e-12))
     return cmr.Plot(
         "Prior and posterior of p",
