@@ -46,7 +46,8 @@ def _colony() -> cmr.Sample:
 def _shop() -> cmr.Sample:
     settings = {"N_super": 6000, "occasions": 8, "phi": 0.75, "phi_swing": 0.6, "p": 0.45}
     sample = cmr.generate("open", settings | {"founders": 0.25, "entry_trend": 1.1}, seed=1)
-    assert isinstance(visits := sample.data, cmr.Histories)
+    visits = sample.data
+    assert isinstance(visits, cmr.Histories)
     months = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug")
     return cmr.Sample(
         cmr.Histories(visits.matrix, visits.counts, scenario="open", names=months), sample.truth

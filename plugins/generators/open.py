@@ -170,7 +170,7 @@ def open_population(
     alive, just_caught = np.zeros(N_super, bool), np.zeros(N_super, bool)
     mark = np.full(N_super, -1)
     captures, removed, sizes, marked, issued = [], [], [], [], 0
-    for i in time:
+    for i in range(occasions):
         alive |= entry == i
         sizes.append(alive.sum())
         marked.append((alive & (mark >= 0)).sum())

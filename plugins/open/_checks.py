@@ -15,11 +15,13 @@ from ._selection import Ranking, rank
 from ._shared import occasions
 from ._tallies import tally
 
-_FEW_RECAPTURES = 10
+_FEW_RECAPTURES = 20
 MOST_GROUPS = 50
 
 
-def review(data: cmr.Histories, fit: Fit, lengths: Floats) -> tuple[list[str], Ranking]:
+def review(
+    data: cmr.Histories, fit: Fit, asked: tuple[str, str], lengths: Floats
+) -> tuple[list[str], Ranking]:
     """Warnings on the data and the choice of model, given its fit conditional on first capture."""
     phi, p = fit.model.phi.varies, fit.model.p.varies
     if len(data.group_names) > MOST_GROUPS:
@@ -27,7 +29,7 @@ def review(data: cmr.Histories, fit: Fit, lengths: Floats) -> tuple[list[str], R
     tests = within_groups(data)
     same_groups = fit.model.tallies.group_names == data.group_names
     ranking = rank(fit.model.tallies if same_groups else tally(data), lengths, c_hat(tests), fit)
-    warnings = []
+    warnings = [] if asked == (phi, p) else ["These data have no groups, so 'by group' gives one constant."]
     empty = np.flatnonzero((data.caught == 0) & (data.matrix != NOT_SAMPLED).any(axis=0))
     if len(empty):
         warnings.append(

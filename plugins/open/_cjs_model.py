@@ -117,7 +117,7 @@ class CjsModel:
             if not len(releases):
                 continue
             stratum = np.flatnonzero(members)[0]
-            looked = counts.sampled[:, members].any(axis=(1, 2))
+            looked = counts.sampled[:, members].sum(axis=(1, 2)) > 0
             capture = np.where(looked[1:, None], captures[:, stratum], EDGE)
             passed = np.log(rates.survival[:, stratum] * (1 - capture))
             until = np.cumsum(passed, axis=0)

@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-import cmr_core as cmr
-
 from ._tallies import Tallies
 
 Array = NDArray[Any]
@@ -17,11 +15,7 @@ class Design:
     """Maps a run of parameters, from `offset` on, to the rate of each occasion and stratum."""
 
     def __init__(self, symbol: str, varies: str, positions: range, tallies: Tallies, offset: int) -> None:
-        if varies == "group" and not tallies.group_names:
-            raise cmr.Declined(
-                f"'{symbol}' is set to vary by group, but these data have no groups. "
-                "Add a 'group' column, or choose another model."
-            )
+        varies = "constant" if varies == "group" and not tallies.group_names else varies
         indices = {"time": positions, "group": tallies.group_names}.get(varies)
         self.names = [symbol] if indices is None else [f"{symbol}[{index}]" for index in indices]
         self.varies = varies

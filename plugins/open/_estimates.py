@@ -80,7 +80,7 @@ def estimates(
     quantities, unknown = fit.model.quantities(fit.x[:, None]), withheld(fit)
     values, slopes = differentiate(fit.model, _stacked(fit), fit.x)
     errors, undetermined = fit.standard_errors(slopes), fit.undetermined(slopes)
-    caught = {group: part.caught for group, part in {None: data, **data.split()}.items()}
+    caught = {group: part.caught for group, part in [(None, data), *data.split().items()]}
     found = {}
     for i, (name, (_, parameter)) in enumerate(quantities.items()):
         progress(i / len(quantities))
@@ -97,7 +97,7 @@ def estimates(
         elif se <= 1e-9 * min(abs(value), 1) or value <= 0:
             found[name] = cmr.Estimate(value, note=_FOLLOWS_BOUNDARY)
         elif symbol == "N" and position:
-            found[name] = intervals.log_scale(max(value, caught[group][position - 1]), se, level)
+            found[name] = intervals.size(value, se, level, float(caught[group][position - 1]))
         else:
             floor = data.fewest(symbol, group) if symbol == "N_super" else 0
             found[name] = _from_error(symbol, value, se, level, floor or 0)

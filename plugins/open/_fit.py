@@ -47,6 +47,14 @@ class Fit:
         slopes = differentiate(self.model, function, self.model.generic_point())[1]
         return _leans_on(slopes, self._ridges, 1e-7)
 
+    def redundant(self) -> list[int]:
+        """As many parameters as there are ridges, such that fixing them leaves none; survivals first."""
+        chosen: list[int] = []
+        for parameter in range(self.model.size if len(self._ridges) else 0):
+            if np.linalg.matrix_rank(self._ridges[:, [*chosen, parameter]], 1e-7) > len(chosen):
+                chosen.append(parameter)
+        return chosen
+
     def undetermined(self, slopes: Floats) -> NDArray[np.bool_]:
         """Which quantities, given their slopes, can move without lowering this likelihood."""
         slope, curvature, scale = self._local

@@ -66,7 +66,7 @@ def run_tests(data: cmr.Histories) -> Tests:
     data = testable(data)
     held = np.flatnonzero(data.caught)
     t = len(held)
-    new, old = (part[np.ix_(held, [*held, -1])] for part in m_array(data))
+    new, old = (part[np.ix_(held, np.append(held, -1))] for part in m_array(data))
     cells = (new + old)[:, :-1]
     earlier = np.cumsum(cells, axis=0)
     found: dict[str, list[tuple[int, Component]]] = {name: [] for name in TESTS}

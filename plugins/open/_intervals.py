@@ -1,6 +1,7 @@
 """Limits that stay inside the range of what they estimate."""
 
 import math
+from dataclasses import replace
 
 import scipy
 
@@ -22,10 +23,18 @@ def log_scale(value: float, se: float, level: float, floor: float = 0) -> cmr.Es
     return cmr.Estimate(value, se, floor + excess / factor, floor + excess * factor, "log")
 
 
+def size(value: float, se: float, level: float, caught: float) -> cmr.Estimate:
+    """A modelled size, at least the number caught. The skew is in the part not caught, but that part
+    can be near 0 by chance, so the limits are the wider of the two log-normal ones."""
+    value = max(value, caught)
+    whole, uncaught = (cmr.Estimate.log_normal(value, se, level, floor) for floor in (0, caught))
+    return replace(whole, upper=max(whole.upper or 0, uncaught.upper or 0))
+
+
 def cut(estimate: cmr.Estimate, low: float = 0, high: float = math.inf) -> cmr.Estimate:
     """With its limits cut to the range; none are left when the whole interval lies outside it."""
     assert estimate.lower is not None and estimate.upper is not None
     lower, upper = max(estimate.lower, low), min(estimate.upper, high)
     if lower >= upper:
         return cmr.Estimate(estimate.value, estimate.se)
-    return cmr.Estimate(estimate.value, estimate.se, lower, upper, estimate.interval)
+    return replace(estimate, lower=lower, upper=upper)

@@ -34,7 +34,7 @@ class PopanModel(CjsModel):
         self.high = np.concatenate(
             [self.high, np.full(t, 2), np.log(_MOST_UNSEEN_PER_SEEN * self.seen[:, 0])]
         )
-        if p == "time" and phi != "group":
+        if p == "time" and self.phi.varies != "group":
             # Confounded, but the factorials tilt each ridge very slightly towards these ends.
             ends = [self.p.rows.start, self.p.rows.stop - 1]
             self.low[ends if phi == "time" else ends[:1]] = 1 - EDGE

@@ -54,8 +54,8 @@ class Ranking:
         for name, c_hat in {"AICc": 1.0, **({"QAICc": self.c_hat} if self.c_hat > 1 else {})}.items():
             scores = np.array([fit.criterion(c_hat) for fit in fits], float)
             gaps = scores - scores.min(initial=np.inf)
-            weights = np.exp(-gaps / 2)
-            columns |= {name: scores, f"Δ{name}": gaps, f"{name} weight": weights / weights.sum()}
+            weights = np.exp(-gaps / 2) / np.exp(-gaps / 2).sum()
+            columns |= {name: scores, f"Δ{name}": gaps, f"{name} weight": weights.round(4)}
         caption = "Lower is better; models within 2 of the best are about as good. "
         if self.c_hat > 1:
             caption += f"Ranked by QAICc, which allows for the lack of fit (ĉ = {number(self.c_hat)}). "

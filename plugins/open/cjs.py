@@ -67,13 +67,13 @@ def cjs(
     detail: bool,
     progress: Callable[[float], None],
 ) -> cmr.Result:
-    """Survival and capture probability by maximum likelihood, from the marked alone. It gives no abundance."""
+    """Survival and capture probability by maximum likelihood, from the marked alone: no abundance."""
     lengths = interval_lengths(data, intervals)
     need_three_occasions(data)
     used = modelled(data, phi, p)
     fit = fitted(Fit(CjsModel(tally(used), phi, p, lengths)))
     found = estimates(fit, used, level, limits, progress)
-    warnings, ranking = review(data, fit, lengths)
+    warnings, ranking = review(data, fit, (phi, p), lengths)
     summary = fit.summary()
     return cmr.Result(
         found,

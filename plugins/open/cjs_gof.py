@@ -91,7 +91,7 @@ def _figures(tests: Tests, suffix: str = "") -> dict[str, float | None]:
     assumptions=SURVIVAL_ASSUMPTIONS,
     formula=r"\hat c = \frac{\chi^2_{3.SR} + \chi^2_{3.SM} + \chi^2_{2.CT} + \chi^2_{2.CL}}{\text{df}}",
     citation="Pollock, Hines and Nichols (1985), Biometrics 41, 399-410; Pradel (1993) for test 2.CT.",
-    checked_against="R2ucare 1.0.2 on six public data sets, to five digits, and SciPy's tests on single tables.",
+    checked_against="R2ucare 1.0.2 on six public data sets, to five digits; SciPy on single tables.",
 )
 def cjs_gof(data: cmr.Histories, by_group: bool, detail: bool) -> cmr.Result:
     """Tests what every method here assumes: that an individual's future does not depend on its past."""

@@ -22,7 +22,7 @@ from ._shared import (
 
 _UNKNOWN = cmr.Estimate(
     None,
-    note="no value, because on an occasion that it needs nobody was released, or nobody marked was known alive.",
+    note="no value, because an occasion that it needs had no releases, or nobody marked known alive.",
 )
 _NEGATIVE = (
     "negative births, because by chance the estimated size fell by more than deaths explain. "
@@ -56,6 +56,11 @@ def _arrivals(value: float, variance: float, level: float, cause: str) -> cmr.Es
     return replace(estimate, note=_NEGATIVE) if value < 0 else estimate
 
 
+def _marked(x: Margins, i: int, level: float) -> cmr.Estimate:
+    estimate = count(x.M[i], x.var_M[i], x.m[i], level, x.why_no_error(i))
+    return estimate if estimate.lower is None else cut(estimate, low=x.m[i] + x.z[i])
+
+
 def _estimates(x: Margins, lengths: Floats, level: float) -> dict[str, cmr.Estimate]:
     inner, why = range(1, len(x.n) - 1), x.why_no_error
     births, var_births = _births(x)
@@ -65,7 +70,7 @@ def _estimates(x: Margins, lengths: Floats, level: float) -> dict[str, cmr.Estim
         found[f"phi[{i}]"] = survival(x.phi[i - 1], x.var_phi[i - 1], lengths[i - 1], level, why(i - 1, i))
     found |= {f"p[{i + 1}]": capture(detection[i], x.var_p[i], level, why(i)) for i in inner}
     found |= {f"B[{i + 1}]": _arrivals(births[i], var_births[i], level, why(i, i + 1)) for i in inner[:-1]}
-    found |= {f"M[{i + 1}]": count(x.M[i], x.var_M[i], x.m[i] + x.z[i], level, why(i)) for i in inner}
+    found |= {f"M[{i + 1}]": _marked(x, i, level) for i in inner}
     return {name: _UNKNOWN if math.isnan(e.value or 0) else e for name, e in found.items()}
 
 
@@ -76,8 +81,8 @@ def _estimates(x: Margins, lengths: Floats, level: float) -> dict[str, cmr.Estim
     order=20,
     options=[INTERVALS],
     assumptions=ABUNDANCE_ASSUMPTIONS,
-    formula=r"\hat M_i = m_i + \frac{(R_i+1)z_i}{r_i+1}, \quad \hat N_i = \frac{(n_i+1)\hat M_i}{m_i+1}, \quad "
-    r"\hat\phi_i = \frac{\hat M_{i+1}}{\hat M_i - m_i + R_i}",
+    formula=r"\hat M_i = m_i + \frac{(R_i+1)z_i}{r_i+1}, \quad \hat N_i = \frac{(n_i+1)\hat M_i}{m_i+1}, "
+    r"\quad \hat\phi_i = \frac{\hat M_{i+1}}{\hat M_i - m_i + R_i}",
     citation="Jolly (1965), Biometrika 52, 225-247; Seber (1965), Biometrika 52, 249-259.",
     checked_against="The estimates and standard errors of FSA 0.10.0 on five public data sets, to five "
     "digits. The intervals differ from FSA's symmetric ones: these stay within each parameter's range.",

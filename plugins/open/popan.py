@@ -82,7 +82,7 @@ def popan(
     limits: str,
     progress: Callable[[float], None],
 ) -> cmr.Result:
-    """Models when each individual entered as well, and so gives abundance, births and the number ever present."""
+    """Also models when individuals entered, and so gives sizes, births and the number ever present."""
     lengths = interval_lengths(data, intervals)
     need_three_occasions(data)
     used = modelled(data, phi, p)
@@ -91,7 +91,7 @@ def popan(
     marked_only = Fit(CjsModel(tallies, phi, p, lengths))
     fit, strain = _best_fit(PopanModel(tallies, phi, p, lengths), marked_only)
     found = estimates(fitted(fit), used, level, limits, progress)
-    warnings = review(data, marked_only, lengths)[0]
+    warnings = review(data, marked_only, (phi, p), lengths)[0]
     if scipy.special.chdtrc(marked_only.parameters, max(strain, 0)) < ALARM:
         cause = (
             "Groups may enter on different schedules" if used.group_names else "Marking may change capture"

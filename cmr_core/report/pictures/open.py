@@ -17,10 +17,13 @@ def picture(data: Histories) -> Heatmap | Plot:
         return Plot("Captures on each occasion", "Occasion", "Individuals", layers)
     cells = m_array(data).cells[:-1]
     later = np.triu(np.ones((data.occasions - 1,) * 2, bool))
+    numbered = all(name == f"Occasion {i}" for i, name in enumerate(data.names, 1))
+    names = [name.removeprefix("Occasion ") for name in data.names] if numbered else data.names
     return Heatmap(
-        "When those released were next seen (the m-array)",
-        [f"{name}: {row.sum():,.0f} released" for name, row in zip(data.names, cells, strict=False)],
-        data.names[1:],
+        "The m-array",
+        [f"{name} ({row.sum():,.0f})" for name, row in zip(names, cells, strict=False)],
+        names[1:],
         np.where(later, cells[:, 1:-1], np.nan),
+        "Rows: when released (and how many). Columns: when next seen.",
         value_label="Next seen",
     )

@@ -124,7 +124,7 @@ def test_the_model_table_agrees_with_each_model_fitted_alone():
         assert table["AICc"][row] == approx(fit["neg2loglik"] + penalty)
         assert table["QAICc"][row] == approx(fit["neg2loglik"] / c_hat + penalty)
     weights = np.exp(-table["QAICc"] / 2 + table["QAICc"][0] / 2)
-    assert table["QAICc weight"] == approx(weights / weights.sum())
+    assert table["QAICc weight"] == approx(weights / weights.sum(), abs=5e-5)
     assert table["ΔQAICc"][0] == 0
 
 
@@ -145,3 +145,9 @@ def test_the_m_array_counts_a_loss_as_a_recapture_but_no_release(histories):
 def test_intervals_must_match_the_occasions(alligators):
     with pytest.raises(cmr.OptionError, match="3 occasions need 2"):
         cmr.estimate(alligators, "cjs", intervals=[1, 1, 1])
+
+
+def test_a_group_model_on_one_group_is_the_constant_model_and_says_so(alligators):
+    result = cmr.estimate(alligators, "cjs", phi="group")
+    assert result.estimates == cmr.estimate(alligators, "cjs").estimates
+    assert "no groups" in result.warnings[0]

@@ -3,6 +3,8 @@ import pytest
 from pytest import approx
 
 import cmr_core as cmr
+from cmr_core.registry import registry
+from cmr_core.run import Task
 
 
 @pytest.mark.parametrize("sampler", ["slice", "metropolis-gibbs"])
@@ -28,3 +30,9 @@ def test_with_plentiful_data_it_matches_the_likelihood_and_withholds_the_same():
         else:
             assert posterior[name].value == approx(fitted.value, abs=0.3 * fitted.se)
             assert posterior[name].se == approx(fitted.se, rel=0.15)
+
+
+def test_it_samples_only_what_can_be_estimated(histories):
+    data = histories("11.1:9 10.1:5 11.0:12 10.0:25 01.1:8 01.0:20 00.1:11")
+    task = Task(registry().estimators["cjs-bayes"], data, {"phi": "time", "p": "time"})
+    assert task.target().names == ["phi[1]", "p[2]", "p[4]"]

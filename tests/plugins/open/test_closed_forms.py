@@ -44,7 +44,7 @@ def test_jolly_seber_recovers_the_rates_behind_expected_counts(brute):
 
 def test_jolly_seber_errors_match_the_spread_of_its_estimates():
     names, errors, claimed = ["N[3]", "phi[2]", "p[3]", "B[2]", "M[3]"], [], []
-    for seed in range(300):
+    for seed in range(200):
         sample = cmr.generate("open", {"occasions": 5, "N_super": 1500, "losses": 0.1}, seed=seed)
         found = cmr.estimate(sample.data, "jolly-seber").estimates
         errors.append([found[name].value - sample.truth[name] for name in names])

@@ -52,4 +52,4 @@ def test_examples_open_without_warnings(example):
 def test_the_picture_is_the_m_array(alligators):
     heatmap = picture(alligators)
     np.testing.assert_array_equal(heatmap.values, [[9, 1], [np.nan, 22]])
-    assert heatmap.rows == ["Occasion 1: 17 released", "Occasion 2: 49 released"]
+    assert heatmap.rows == ["1 (17)", "2 (49)"]

@@ -39,10 +39,10 @@ def test_sparse_columns_are_pooled(histories):
 
 def test_under_the_model_c_hat_is_one_and_warnings_are_rare():
     results = [
-        cmr.estimate(cmr.generate("open", {"N_super": 2000}, seed=s).data, "cjs-gof") for s in range(150)
+        cmr.estimate(cmr.generate("open", {"N_super": 2000}, seed=s).data, "cjs-gof") for s in range(120)
     ]
     assert np.mean([result.fit["c_hat"] for result in results]) == approx(1, abs=0.1)
-    assert sum(bool(result.warnings) for result in results) <= 5
+    assert sum(bool(result.warnings) for result in results) <= 4
 
 
 @pytest.mark.parametrize(
