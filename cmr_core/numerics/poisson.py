@@ -1,6 +1,7 @@
 """Poisson regression that stays right when empty cells send coefficients to infinity."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -13,6 +14,8 @@ Mask = NDArray[np.bool_]
 
 _MOST_STEPS = 200
 _SETTLED = 1e-6
+# The covariance is as close as the last step, but the deviance as its fourth power.
+_SETTLED_REFIT = 1e-4
 _ZERO = 1e-9
 _LONGEST_FALL = 10.0
 
@@ -54,7 +57,7 @@ def fit_poisson(
         step = root @ (((y - means) @ x) @ root)
         change = x @ step
         beta = beta + safe_share(change) * step
-        if np.abs(change).max() < _SETTLED:
+        if np.abs(change).max() < (_SETTLED if start is None else _SETTLED_REFIT):
             fitted = np.zeros(len(counts))
             fitted[live] = np.exp(x @ beta)
             root = basis @ root
@@ -99,7 +102,7 @@ def live_cells(design: Floats, counts: Floats) -> Mask:
     if filled.all():
         return filled
     never_met = (design >= 0).all(axis=0) & ~design[filled].any(axis=0)
-    live = ~design[:, never_met].any(axis=1)
+    live = design[:, never_met].sum(axis=1) == 0
     doubtful = np.flatnonzero(live & ~filled)
     moves = design[doubtful] @ _spaces(design[filled])[1]
     movable = (np.abs(moves) > _ZERO).any(axis=1)
@@ -111,9 +114,10 @@ def live_cells(design: Floats, counts: Floats) -> Mask:
 def _can_fall(moves: Floats) -> Mask:
     """The rows that some `moves @ d` makes negative while it makes none positive."""
     rows, free = moves.shape
+    constraints: Any = scipy.sparse.hstack([scipy.sparse.csr_array(moves), scipy.sparse.eye_array(rows)])
     solution = scipy.optimize.linprog(
         np.r_[np.zeros(free), -np.ones(rows)],
-        A_ub=scipy.sparse.hstack([scipy.sparse.csr_array(moves), scipy.sparse.eye_array(rows)]),
+        A_ub=constraints,
         b_ub=np.zeros(rows),
         bounds=[(None, None)] * free + [(0, 1)] * rows,
     )

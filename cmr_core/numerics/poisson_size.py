@@ -35,7 +35,7 @@ def size_limits(
             lambda missed: -loglik(missed),
             bounds=(0, unseen),
             method="bounded",
-            options={"xatol": 1e-4 * min(se, unseen)},
+            options={"xatol": 3e-3 * min(se, unseen)},
         )
         best = max(float(found.x), 0.0, key=loglik)
     ceiling = _FARTHEST * (observed + unseen)

@@ -8,6 +8,7 @@ import streamlit as st
 import cmr_core as cmr
 from cmr_core.report.forest import comparison_chart
 from cmr_core.report.numbers import number, span
+from cmr_core.report.vega import Chart, colours, layer, layered, numeric
 from cmr_core.ui.draw import literal, show
 from cmr_core.ui.view import View
 
@@ -29,11 +30,32 @@ def _intervals(view: View, table: cmr.Table, labels: Iterable[str], title: str) 
     """The table's N, Lower and Upper, drawn as the methods are."""
     rows = zip(labels, *(table.columns[name] for name in ("N", "Lower", "Upper")), strict=True)
     results = [
-        cmr.Result({"N": cmr.Estimate(size, None, lower, upper)}, label=label)
+        cmr.Result({"N": cmr.Estimate(float(size), None, float(lower), float(upper))}, label=label)
         for label, size, lower, upper in rows
         if size is not None
     ]
-    show(replace(comparison_chart(replace(view.comparison, results=results), "N", view.truth), title=title))
+    if results:
+        show(
+            replace(comparison_chart(replace(view.comparison, results=results), "N", view.truth), title=title)
+        )
+
+
+def _pair_chart(pair: cmr.Table) -> Chart:
+    rows = [
+        {"y": 22 + 36 * i, "label": f"{model}  {words}", "size": size, "lower": lower, "upper": upper}
+        for i, (model, size, lower, upper, _, words) in enumerate(zip(*pair.columns.values(), strict=True))
+    ]
+    y = {"field": "y", "type": "quantitative", "scale": None, "axis": None}
+    scale = {"zero": False, "nice": False, "padding": 12}
+    size, lower = (numeric(field, None, scale, grid=False) for field in ("size", "lower"))
+    shared = {"y": y, "color": colours([row["label"] for row in rows], legend=False)}
+    words = {"type": "text", "align": "left", "dy": -14, "fontSize": 13, "limit": {"expr": "width"}}
+    layers = [
+        layer(rows, {"type": "rule", "strokeWidth": 4}, x=lower, x2={"field": "upper"}, **shared),
+        layer(rows, {"type": "circle", "size": 130, "opacity": 1}, x=size, **shared),
+        layer(rows, words, x={"value": 0}, text={"field": "label"}, **shared),
+    ]
+    return Chart(pair.title, layered(layers, 70))
 
 
 def disagreement(view: View) -> None:
@@ -52,9 +74,7 @@ def disagreement(view: View) -> None:
         "The data cannot choose, so report an interval that averages over models.",
         icon=":material/call_split:",
     )
-    _intervals(view, pair, pair.columns["Model"], "")
-    key = zip(pair.columns["Model"], pair.columns["Interactions"], strict=True)
-    st.caption("  \n".join(literal(f"{model}: {words}") for model, words in key))
+    show(_pair_chart(pair), title=False)
 
 
 def which_model(view: View) -> None:

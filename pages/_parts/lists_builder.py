@@ -77,7 +77,7 @@ def _outcome(view: View, result: cmr.Result, best: cmr.Result | None) -> None:
         ("AIC", f"{fit['aic']:,.1f}", compared),
         ("Deviance", f"{fit['deviance']:,.1f}", f"on {fit['df']:,} df"),
     ]
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="large"):
         for label, value, remark in figures:
             st.metric(label, value, remark, delta_color="off", delta_arrow="off", width="content")
     for warning in result.warnings:

@@ -13,11 +13,12 @@ LARGEST = 10**9
 MOST_LISTS = 12
 _LARGEST_RATIO = 1e6
 _MOST_ROUNDS = 2000
+_FITS: dict[str, Any] = {"loglinear-select": {"criterion": "bic"}, "sparse-stepwise": {}, "loglinear": {}}
 
 OPTIONS = [
-    cmr.Option("N", 1000, "How many cases there are.", label="Population size", low=1, high=LARGEST),
+    cmr.Option("N", 2000, "How many cases there are.", label="Population size", low=1, high=LARGEST),
     cmr.Option("lists", 3, "How many lists there are.", low=2, high=MOST_LISTS),
-    cmr.Option("p", 0.3, "The chance of being on a list.", label="Share on each list", low=1e-9, high=0.999),
+    cmr.Option("p", 0.2, "The chance of being on a list.", label="Share on each list", low=1e-9, high=0.999),
     cmr.Option(
         "p_by_list",
         None,
@@ -102,8 +103,8 @@ def _histories(
 def _fitted_model(data: cmr.Histories) -> tuple[float, list[str]]:
     """N and the odds ratios of the first of these fits that has a value for each."""
     reason = ""
-    for method in ("loglinear-select", "sparse-stepwise", "loglinear"):
-        result = cmr.estimate(data, method, **({"criterion": "bic"} if method == "loglinear-select" else {}))
+    for method, options in _FITS.items():
+        result = cmr.estimate(data, method, **options)
         if result.status != "ok":
             reason = reason or result.message or ""
             continue

@@ -8,7 +8,7 @@ cannot: it refreshes the empty classes, reorders the classes and moves the conce
 import numpy as np
 import scipy
 
-from cmr_core.data.base import Floats
+from cmr_core.data.base import Floats, Ints
 
 from ._mixture import Mixture
 
@@ -86,7 +86,7 @@ class Chains:
         classes = self._mixture.classes(self._state)
         return self._rng.poisson(np.exp(classes.log_sizes - classes.hazards).sum(axis=0)).astype(float)
 
-    def _reorder(self, sizes: Floats) -> Floats:
+    def _reorder(self, sizes: Floats) -> Ints:
         """Metropolis swaps of two classes, with the sticks integrated out."""
         order, chains = np.tile(np.arange(len(sizes))[:, None], sizes.shape[1]), np.arange(sizes.shape[1])
         current = _log_partition(sizes, self._alpha)

@@ -19,6 +19,11 @@ def table_of(title: str, headings: Sequence[str], rows: Sequence[Sequence[Any]],
     return cmr.Table(title, {name: [row[i] for row in rows] for i, name in enumerate(headings)}, caption)
 
 
+def tidy(value: float) -> float:
+    """0 for a weight or residual too small to matter, which would otherwise be shown as 3.1e-12."""
+    return float(value) if abs(value) >= 1e-3 else 0.0
+
+
 def fit_details(fit: Fit, names: Sequence[str], level: float) -> list[cmr.Table]:
     interactions = [term for term in fit.model.terms if term.bit_count() > 1]
     return [*([_interactions(fit, interactions, names, level)] if interactions else []), _cells(fit, names)]
@@ -33,7 +38,7 @@ def _cells(fit: Fit, names: Sequence[str]) -> cmr.Table:
             " + ".join(names[i] for i in members(cell)),
             fit.table[cell],
             fitted[cell],
-            round(residuals[cell], 2),
+            tidy(residuals[cell]),
         )
         for cell in worst_first[:_MOST_CELLS_SHOWN]
     ]

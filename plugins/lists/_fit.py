@@ -9,8 +9,10 @@ import scipy
 
 import cmr_core as cmr
 from cmr_core.data.base import Floats
+from cmr_core.numerics.misfit import misfit_p_value
 from cmr_core.numerics.poisson import PoissonFit, fit_poisson, live_cells, saturated_loglik
 from cmr_core.numerics.poisson_size import size_limits
+from cmr_core.numerics.search import profile_limits
 from cmr_core.report.numbers import latex_number as tex
 from cmr_core.report.numbers import number
 
@@ -20,6 +22,7 @@ from ._models import Model
 _POOR_FIT = 0.001
 # An estimate that could as well be this many times larger or smaller, per standard error, says little.
 _VAGUE = 2.0
+_FARTHEST = 1e12
 
 
 @dataclass(frozen=True)
@@ -55,10 +58,14 @@ class Fit:
 
     def estimate(self, level: float) -> cmr.Estimate:
         """N with its profile-likelihood interval."""
-        lower, upper = size_limits(self._deviance_with, self.observed, self.unseen, self.se, level)
         if not self.unseen:
-            note = "an empty cell makes the model put the number missed at 0, so go by the upper limit."
-            return cmr.Estimate(self.size, None, lower, upper, "profile", note)
+            # The multinomial likelihood has a spike at nobody missed, which would rule out far too much.
+            _, most = profile_limits(
+                lambda unseen: -self._deviance_with(unseen) / 2, 0, level, floor=0, step=1, ceiling=_FARTHEST
+            )
+            note = "an empty cell makes the model put the number missed at 0, so go by the whole interval."
+            return cmr.Estimate(self.size, None, self.size, self.size + most, "profile", note)
+        lower, upper = size_limits(self._deviance_with, self.observed, self.unseen, self.se, level)
         # The profile peaks a little below the regression's estimate, which a narrow interval could miss.
         return cmr.Estimate(self.size, self.se, lower, max(upper, self.size), "profile")
 
@@ -70,16 +77,23 @@ class Fit:
 
     def misfit(self, remedy: str) -> list[str]:
         """A warning, ending in `remedy`, when the overlaps reject the model."""
-        live = self.regression.fitted > 0
-        means = self.regression.fitted[live]
-        # In sparse tables each statistic overstates the misfit where the other does not.
-        least = min(self.regression.deviance, ((self.table[1:][live] - means) ** 2 / means).sum())
-        if self.df <= 0 or scipy.special.chdtrc(self.df, least) >= _POOR_FIT:
+        if self.df <= 0:
             return []
-        return [
-            f"The model {self.model} does not fit the overlaps (deviance {number(self.regression.deviance)} "
-            f"on {self.df:,} df), so do not trust the interval. {remedy}"
-        ]
+        counts, means = self.table[1:], self.regression.fitted
+        pearson = ((counts - means) ** 2 / np.where(means > 0, means, np.inf)).sum()
+        # In sparse tables each statistic overstates the misfit where the other does not.
+        if scipy.special.chdtrc(self.df, min(self.regression.deviance, pearson)) < _POOR_FIT:
+            fault = f"the overlaps (deviance {number(self.regression.deviance)} on {self.df:,} df)"
+            return [f"The model {self.model} does not fit {fault}, so do not trust the interval. {remedy}"]
+        # Unequal catchability shifts every overlap a little, which the deviance of a large table misses.
+        times = np.bitwise_count(np.arange(1, len(self.table))) - 1
+        seen, expected = (np.bincount(times, cells).astype(float) for cells in (counts, means))
+        if misfit_p_value(seen, expected, 2) < _POOR_FIT:
+            return [
+                f"The model {self.model} does not fit how many lists each case is on, as happens when some "
+                "are easier to find than others, so do not trust the interval. Try Latent classes."
+            ]
+        return []
 
     def warnings(self, remedy: str) -> list[str]:
         vague = self.intercept_variance > math.log(_VAGUE) ** 2 and self.unseen > self.observed / 10

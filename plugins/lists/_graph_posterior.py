@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
-from cmr_core.data.base import Floats, Ints
+from cmr_core.data.base import Floats
 from cmr_core.numerics.special import log_rising
 
 from ._graphs import decomposable_graphs
@@ -72,7 +74,7 @@ class Marginal:
             by_cell, by_graph[chunk] = by_cell + mass.sum(axis=0), mass.sum(axis=1)
         return Posterior(edges, by_cell / by_cell.sum(), by_graph / by_graph.sum(), modes)
 
-    def _signed(self, by_subset: Floats | Ints) -> Floats:
+    def _signed(self, by_subset: NDArray[Any]) -> Floats:
         return (by_subset[self.graphs.cliques] - by_subset[self.graphs.separators]).sum(axis=1)
 
     def _per_graph(self, term: Callable[[Floats, Floats], Floats], unseen: Floats) -> Floats:

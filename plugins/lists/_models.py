@@ -47,14 +47,11 @@ class Model:
 
 def read_model(text: str, names: Sequence[str]) -> Model:
     """From `[12,13,4]`, `1:2, 1:10` or `clinics:hospitals, police*courts`; main effects are implied."""
-    by_name = {name.casefold(): i for i, name in enumerate(names)} | {n: i for i, n in enumerate(names)}
     known = "|".join(re.escape(name) for name in sorted(names, key=len, reverse=True) if name.strip())
     token = re.compile(rf"\s*((?:{known})(?!(?<=\w)\w)|\w+|\S)", re.IGNORECASE)
     terms, joined = [0], True
     for word in token.findall(text):
-        positions = _positions(word, len(names))
-        if not positions and (named := by_name.get(word, by_name.get(word.casefold()))) is not None:
-            positions = [named]
+        positions = _by_position(word, len(names)) or _by_name(word, names)
         if positions and joined:
             terms[-1] |= sum({1 << position for position in positions})
         elif not positions and word in ",;+[]":
@@ -67,7 +64,16 @@ def read_model(text: str, names: Sequence[str]) -> Model:
     return Model.of(len(names), terms)
 
 
-def _positions(word: str, lists: int) -> list[int]:
+def _by_name(word: str, names: Sequence[str]) -> list[int]:
+    """One name, or one-letter names run together."""
+    known = {name.casefold(): i for i, name in enumerate(names)} | {name: i for i, name in enumerate(names)}
+    for parts in ([word], [word.casefold()], list(word) if word.isalpha() else []):
+        if all(part in known for part in parts):
+            return [known[part] for part in parts]
+    return []
+
+
+def _by_position(word: str, lists: int) -> list[int]:
     if not re.fullmatch(r"[0-9]{1,12}", word):
         return []
     numbers = [int(digit) for digit in word] if lists <= _DIGITS_SUFFICE else [int(word)]

@@ -6,7 +6,7 @@ import numpy as np
 
 import cmr_core as cmr
 
-from ._details import table_of
+from ._details import table_of, tidy
 from ._fit import fit_model
 from ._ranking import PLAUSIBLE, Ranking
 
@@ -14,26 +14,35 @@ _ROWS_SHOWN = 8
 _POINTS_NAMED = 200
 
 
-def ranking_details(ranking: Ranking, names: Sequence[str], level: float) -> list[cmr.Table | cmr.Plot]:
-    return [_plot(ranking), _leaders(ranking, names, level)]
-
-
-def _leaders(ranking: Ranking, names: Sequence[str], level: float) -> cmr.Table:
+def best_models(ranking: Ranking, names: Sequence[str], level: float) -> cmr.Table:
     rows = []
     for rank, (gap, weight) in enumerate(zip(ranking.gaps[:_ROWS_SHOWN], ranking.weights, strict=False)):
         model = ranking.model(rank)
         estimate = fit_model(ranking.table, model).estimate(level)
-        numbers = estimate.value, estimate.lower, estimate.upper, round(gap, 1), round(weight, 3)
+        numbers = estimate.value, estimate.lower, estimate.upper, tidy(gap), tidy(weight)
         rows.append((str(model), *numbers, model.in_words(names)))
-    search = "" if ranking.exhaustive else " in a stepwise search"
-    caption = f"Models fitted{search}: {ranking.tried:,}."
-    if left_out := ranking.tried - len(ranking.scores):
-        caption += f" Left out, as empty overlaps keep them from estimating the number missed: {left_out:,}."
     headings = ["Model", "N", "Lower", "Upper", f"Δ{ranking.criterion}", "Weight", "Interactions"]
-    return table_of("Best models", headings, rows, caption)
+    return table_of("Best models", headings, rows, _tally(ranking))
 
 
-def _plot(ranking: Ranking) -> cmr.Plot:
+def heaviest_models(ranking: Ranking, names: Sequence[str]) -> cmr.Table:
+    columns = zip(map(tidy, ranking.weights[:_ROWS_SHOWN]), ranking.sizes, ranking.se, strict=False)
+    rows = [
+        (str(model := ranking.model(rank)), *numbers, model.in_words(names))
+        for rank, numbers in enumerate(columns)
+    ]
+    return table_of("Heaviest models", ["Model", "Weight", "N", "SE", "Interactions"], rows, _tally(ranking))
+
+
+def _tally(ranking: Ranking) -> str:
+    search = "" if ranking.exhaustive else " in a stepwise search"
+    words = f"Models fitted{search}: {ranking.tried:,}."
+    if left_out := ranking.tried - len(ranking.scores):
+        words += f" Left out, as empty overlaps keep them from estimating the number missed: {left_out:,}."
+    return words
+
+
+def every_model_plot(ranking: Ranking) -> cmr.Plot:
     ranks, close = np.arange(len(ranking.scores)), ranking.gaps <= PLAUSIBLE
     # Drawn in this order, so that the crowd does not cover the best.
     groups = {

@@ -36,8 +36,8 @@ def need_lists(data: cmr.Histories, fewest: int, most: int) -> None:
             "Log-linear": MOST_FOR_ONE_MODEL,
             "Latent classes": MOST_FOR_CLASSES,
         }
-        others = " or ".join(label for label, limit in roomier.items() if limit >= lists)
-        remedy = f"Use {others}, or merge" if others else "Merge"
+        others = "".join(f"{label}, " for label, limit in roomier.items() if limit >= lists)
+        remedy = f"Use {others}or merge" if others else "Merge"
         raise cmr.Declined(f"It takes at most {most} lists; there are {lists}. {remedy} the smallest lists.")
 
 

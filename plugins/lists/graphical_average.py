@@ -1,10 +1,12 @@
 import numpy as np
 
 import cmr_core as cmr
+from cmr_core.data.base import Floats
 from cmr_core.report.numbers import latex_number as tex
 from cmr_core.report.numbers import number
 
-from ._details import table_of
+from ._details import table_of, tidy
+from ._fit import fit_model
 from ._graph_posterior import Marginal, Posterior
 from ._models import Model
 from ._shared import ASSUMPTIONS, MOST_FOR_GRAPHS, cell_counts, need_lists, need_overlap
@@ -34,6 +36,19 @@ _ROWS_SHOWN = 10
 _CURVE_POINTS = 300
 
 
+def _doubts(best: Model, weight: float, table: Floats) -> list[str]:
+    """A graph with most of the weight passes its own faults on to the average."""
+    if weight < 0.5:
+        return []
+    try:
+        return fit_model(table, best).misfit("It has most of the weight. Compare Model average.")
+    except cmr.Declined:
+        return [
+            f"The graph {best} has {weight:.0%} of the weight, and under it the data do not determine N. "
+            "These figures come mostly from the prior."
+        ]
+
+
 def _curve(posterior: Posterior, observed: int) -> cmr.Plot:
     edges = np.linspace(posterior.quantile(0.001), posterior.quantile(0.99) + 1, _CURVE_POINTS)
     edges = np.unique(edges.round())
@@ -48,7 +63,7 @@ def _curve(posterior: Posterior, observed: int) -> cmr.Plot:
 def _leaders(posterior: Posterior, marginal: Marginal, data: cmr.Histories) -> cmr.Table:
     rows = []
     for graph in np.argsort(-posterior.graph_weights)[:_ROWS_SHOWN]:
-        if weight := round(posterior.graph_weights[graph], 3):
+        if weight := tidy(posterior.graph_weights[graph]):
             model = Model.of(data.occasions, marginal.graphs.cliques[graph])
             size = data.observed + round(posterior.graph_modes[graph])
             rows.append((str(model), weight, size, model.in_words(data.names)))
@@ -86,12 +101,14 @@ def graphical_average(
     six lists. It is summed, not sampled."""
     need_lists(data, 3, MOST_FOR_GRAPHS)
     need_overlap(data)
-    marginal = Marginal(cell_counts(data), delta or 0.5**data.occasions)
+    table = cell_counts(data)
+    marginal = Marginal(table, delta or 0.5**data.occasions)
     far = float(_FAR * data.observed)
     most = float(unseen_max or far)
     posterior = marginal.posterior(most)
     lower, median, upper = (posterior.quantile(p) for p in ((1 - level) / 2, 0.5, (1 + level) / 2))
-    warnings = []
+    best = Model.of(data.occasions, marginal.graphs.cliques[posterior.graph_weights.argmax()])
+    warnings = _doubts(best, posterior.graph_weights.max(), table)
     if most < far or upper > most / 100:
         free_upper = marginal.posterior(max(far, 100 * most)).quantile((1 + level) / 2)
         if free_upper - upper > _SHIFT_THAT_MATTERS * (upper - lower):
@@ -99,13 +116,6 @@ def graphical_average(
                 f"The bound of {number(most)} unseen cuts the posterior: with far more room the upper limit "
                 f"is {number(data.observed + free_upper)}. Raise the bound unless you know it to hold."
             )
-    saturated = posterior.graph_weights[-1]
-    if saturated > 0.5:
-        warnings.append(
-            f"The graph in which all lists interact has {saturated:.0%} of the weight. Under it the data say "
-            "nothing about N, so these figures come mostly from the prior."
-        )
-    best = Model.of(data.occasions, marginal.graphs.cliques[posterior.graph_weights.argmax()])
     size = data.observed + median
     return cmr.Result(
         # The tail is so heavy that a standard deviation would only reflect the bound.

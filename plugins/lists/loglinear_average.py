@@ -10,7 +10,7 @@ from cmr_core.report.numbers import number
 
 from ._fit import fit_model
 from ._ranking import CRITERION, Ranking, many_models, rank_models
-from ._ranking_details import ranking_details
+from ._ranking_details import every_model_plot, heaviest_models
 from ._shared import ASSUMPTIONS
 
 _TERMS_SHOWN = 3
@@ -76,6 +76,6 @@ def loglinear_average(
         {"N": cmr.Estimate(size, se, lower, upper, "model-averaged")},
         fit={"best_model": str(ranking.model(0)), "best_weight": weights[0], "models": ranking.tried},
         warnings=warnings,
-        details=ranking_details(ranking, data.names, level) if detail else [],
+        details=[every_model_plot(ranking), heaviest_models(ranking, data.names)] if detail else [],
         working=_working(ranking, size),
     )

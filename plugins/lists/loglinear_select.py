@@ -7,7 +7,7 @@ from cmr_core.report.numbers import number, span
 from ._details import fit_details, table_of
 from ._fit import fit_model
 from ._ranking import CRITERION, PLAUSIBLE, Ranking, many_models, rank_models
-from ._ranking_details import ranking_details
+from ._ranking_details import best_models, every_model_plot
 from ._shared import LOGLINEAR_ASSUMPTIONS
 
 _RIVALS_PROFILED = 3
@@ -18,10 +18,12 @@ def _rival(ranking: Ranking, best: cmr.Estimate, level: float) -> tuple[int, cmr
     distance = np.abs(np.log(ranking.unseen / ranking.unseen[0])) / ranking.log_spread
     # The log-normal distance only screens, so it errs on the wide side; the profile decides.
     suspects = np.flatnonzero((ranking.gaps <= PLAUSIBLE) & (distance > 0.9 * cmr.z_score(level)))
-    for rank in [rank for rank in suspects if _outside(ranking.sizes[rank], best)][:_RIVALS_PROFILED]:
+    for rank in [rank for rank in suspects.tolist() if _outside(ranking.sizes[rank], best)][
+        :_RIVALS_PROFILED
+    ]:
         rival = fit_model(ranking.table, ranking.model(rank)).estimate(level)
         if _outside(ranking.sizes[0], rival):
-            return int(rank), rival
+            return rank, rival
     return None
 
 
@@ -75,9 +77,10 @@ def loglinear_select(
     fit = fit_model(ranking.table, ranking.model(0))
     best = fit.estimate(level)
     warnings = ranking.warnings or fit.warnings("No other model does better.")
-    details = (
-        [*ranking_details(ranking, data.names, level), *fit_details(fit, data.names, level)] if detail else []
-    )
+    details: list[cmr.Table | cmr.Plot] = []
+    if detail:
+        details += [every_model_plot(ranking), best_models(ranking, data.names, level)]
+        details += fit_details(fit, data.names, level)
     if rival := _rival(ranking, best, level):
         pair = dict([(0, best), rival])
         warnings = [*warnings, _disagreement(ranking, pair)]

@@ -7,7 +7,7 @@ import cmr_core as cmr
 from cmr_core.data.base import Floats
 from cmr_core.report.numbers import latex_number as tex
 
-from ._details import fit_details, table_of
+from ._details import fit_details, table_of, tidy
 from ._fit import Fit, fit_model
 from ._models import Model
 from ._shared import ASSUMPTIONS, cell_counts, members, need_overlap
@@ -78,7 +78,7 @@ def _tests(ratios: list[_OddsRatio], assumed: list[int], names: tuple[str, ...])
             " and ".join(name for name in names if name != names[j - 1]),
             names[j - 1],
             *(getattr(ratio.estimate, part) for part in ("value", "lower", "upper")),
-            round(ratio.z, 2),
+            tidy(ratio.z),
             "rejected" if ratio.rejected else "not rejected",
             "yes" if j in assumed else "no",
         )

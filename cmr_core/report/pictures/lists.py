@@ -21,26 +21,26 @@ def picture(data: Histories) -> Chart:
     top = _NAME_HEIGHT * len(names) + 4
     height = top + row_height * len(largest)
     headings = [
-        {"x": x, "y": _NAME_HEIGHT * (i + 0.5), "text": f"{_shortened(name)} ({number(int(size))})"}
+        {"x": x, "y": _NAME_HEIGHT * (i + 0.5), "text": f"{_numbered(name, i + 1)} ({number(int(size))})"}
         for i, (x, name, size) in enumerate(zip(xs, names, pooled.caught, strict=False))
     ]
     bars, dots, links = [], [], []
     for i, row in enumerate(largest):
-        on, y, count = pooled.matrix[row] == 1, top + row_height * (i + 0.5), int(pooled.counts[row])
+        on, middle, count = pooled.matrix[row] == 1, top + row_height * (i + 0.5), int(pooled.counts[row])
         lists = " + ".join(name for name, listed in zip(data.names, on, strict=True) if listed)
-        bars.append(
-            {"y": y, "count": count, "zero": 0, "text": number(count), "lists": lists, "shared": on.sum() > 1}
-        )
+        bar = {"y": middle, "count": count, "zero": 0, "text": number(count)}
+        bars.append(bar | {"lists": lists, "shared": on.sum() > 1})
         if len(marked := xs[on[: len(names)]]):
-            dots += [{"x": x, "y": y} for x in marked]
-            links.append({"x": marked[0], "x2": marked[-1], "y": y})
+            dots += [{"x": x, "y": middle} for x in marked]
+            links.append({"x": marked[0], "x2": marked[-1], "y": middle})
 
     def pixels(field: str) -> Spec:
         return {"field": field, "type": "quantitative", "scale": None, "axis": None}
 
+    most = int(pooled.counts.max(initial=1))
     x, y = pixels("x"), pixels("y")
-    scale = {"domain": [0, bars[0]["count"]], "nice": False}
-    scale["range"] = [column_width * len(names) + 8, {"expr": f"width - {8 + 7 * len(bars[0]['text'])}"}]
+    scale = {"domain": [0, most], "nice": False}
+    scale["range"] = [column_width * len(names) + 8, {"expr": f"width - {8 + 7 * len(number(most))}"}]
     length = {"field": "count", "type": "quantitative", "scale": scale, "axis": None}
     words = {"type": "text", "align": "left", "color": INK, "fontSize": 13}
     colour = {"condition": {"test": "datum.shared", "value": PALETTE[1]}, "value": PALETTE[0]}
@@ -76,5 +76,7 @@ def picture(data: Histories) -> Chart:
     return Chart("Overlaps between the lists", layered(layers, height), " ".join(remarks))
 
 
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+def _numbered(name: str, position: int) -> str:
+    """Models are written by position, so the picture is also their key."""
+    short = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    return short if name == f"List {position}" else f"{position}. {short}"

@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from scipy.special import betaln, gammaln, logsumexp
+
+import cmr_core as cmr
+from plugins.lists._mixture import Mixture
+
+SMALL = "111:4 110:1 101:1 011:1 100:4 010:3 001:3"
+
+
+def draws_of(result):
+    return result.detail(cmr.Draws).values["N"]
+
+
+def test_the_gradient_is_that_of_the_density(kosovo):
+    rng, mixture = np.random.default_rng(1), Mixture(kosovo)
+    state, direction = rng.normal(size=(2, 5, 4, 3))
+    alpha = np.array([0.1, 1, 4])
+    rise = mixture.log_density(state + 1e-6 * direction, alpha) - mixture.log_density(
+        state - 1e-6 * direction, alpha
+    )
+    assert (mixture.gradient(state, alpha) * direction).sum(axis=(0, 1)) == pytest.approx(
+        rise / 2e-6, rel=1e-6
+    )
+
+
+def test_one_class_gives_the_exact_posterior(lists):
+    data = lists(SMALL)
+    sizes = np.arange(data.observed, 2000)
+    logs = gammaln(sizes) - gammaln(sizes - data.observed + 1)
+    logs += sum(betaln(1 + caught, 1 + sizes - caught) for caught in data.caught)
+    result = cmr.estimate(data, "latent-class", classes=1, ess=6000, chains=32)
+    exact = sizes @ np.exp(logs - logsumexp(logs))
+    assert draws_of(result).mean() == pytest.approx(exact, abs=4 * result.fit["mcse"])
+
+
+def test_several_classes_match_importance_sampling_from_the_prior(lists):
+    data, rng, count = lists(SMALL), np.random.default_rng(1), 300_000
+    sticks = 1 - rng.random((count, 3)) ** (1 / rng.gamma(0.25, 4, (count, 1)))
+    sticks[:, -1] = 1
+    shares = sticks * np.cumprod(np.column_stack([np.ones(count), 1 - sticks[:, :-1]]), axis=1)
+    p = rng.random((count, 3, 3))
+
+    def chance(history):
+        return (shares * np.where(history, p, 1 - p).prod(axis=2)).sum(axis=1)
+
+    seen = 1 - chance([0, 0, 0])
+    weights = np.prod(
+        [(chance(row) / seen) ** n for row, n in zip(data.matrix, data.counts, strict=True)], axis=0
+    )
+    sizes = data.observed + rng.negative_binomial(data.observed, seen)
+    draws = draws_of(cmr.estimate(data, "latent-class", classes=3, ess=8000, chains=64))
+    for size in (19, 22, 26, 35):
+        assert (draws <= size).mean() == pytest.approx(np.average(sizes <= size, weights=weights), abs=0.02)
+
+
+def test_kosovo_matches_lcmcr(kosovo):
+    result = cmr.estimate(kosovo, "latent-class")
+    estimate = result.estimates["N"]
+    assert (estimate.lower, estimate.value, estimate.upper) == pytest.approx((8859, 10399, 13773), rel=0.07)
+    assert result.fit["ess"] >= 1000
+    assert not result.warnings
+
+
+def test_it_recovers_a_size_that_independence_misses():
+    data = cmr.generate("lists", {"N": 1000, "lists": 5, "p": 0.3, "heterogeneity": 1}).data
+    estimate = cmr.estimate(data, "latent-class", ess=200, max_draws=200).estimates["N"]
+    assert cmr.estimate(data, "loglinear").estimates["N"].upper < estimate.lower < 1000 < estimate.upper
+
+
+def test_short_chains_warn_and_repeat_with_the_seed(casale):
+    first, second = (cmr.estimate(casale, "latent-class", max_draws=50, chains=4) for _ in range(2))
+    assert "have not mixed" in first.warnings[0]
+    assert first == second
