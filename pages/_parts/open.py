@@ -76,7 +76,7 @@ def verdict(view: View) -> None:
     line = f"Model for CJS and POPAN: survival **{model['phi']}**, capture **{model['p']}**."
     tests = _tests(view)
     if tests.status == "ok" and not tests.warnings:
-        line += f" Fit: ĉ = {tests.fit['c_hat']:.2f}."
+        line += f" Goodness of fit: {tests.fit['verdict']}."
     st.caption(line)
     for warning in tests.warnings:
         st.warning(literal(warning))
@@ -121,6 +121,13 @@ def goodness_of_fit(view: View) -> None:
         f"**ĉ = {result.fit['c_hat']:.2f}.** It is near 1 when the model fits. Above 1, variances are "
         "about that many times too small; above about 3, suspect the model itself."
     )
-    show(findings, title=False)
+    words, numbers = st.columns([3, 2], gap="large")
+    columns = dict(findings.columns)
+    answers = zip(columns["Test"], columns.pop("Question"), columns.pop("Finding"), strict=True)
+    words.markdown(
+        "\n".join(f"- {question} ({test})  \n  **{answer}**" for test, question, answer in answers)
+    )
+    with numbers:
+        show(replace(findings, columns=columns), title=False)
     with st.expander(components.title):
         show(components, title=False)

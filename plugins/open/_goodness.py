@@ -101,18 +101,23 @@ def c_hat(tests: Tests) -> float | None:
     return overall.chi2 / overall.df if overall.df else None
 
 
+def signs(tests: Tests, threshold: float) -> str:
+    """The departures whose directional p is below `threshold`, in words; empty if there are none."""
+    age, trap = tests["test3sr"], tests["test2ct"]
+    found = []
+    if age.directional_p < threshold:
+        found.append("transients" if age.z > 0 else "newcomers that return more than others do")
+    if trap.directional_p < threshold:
+        found.append("trap shyness" if trap.z > 0 else "trap happiness or unequal catchability")
+    return " and of ".join(found)
+
+
 def misfit(tests: Tests) -> list[str]:
     """A warning when the evidence against the model is strong."""
-    age, trap = tests["test3sr"], tests["test2ct"]
-    signs = []
-    if age.directional_p < ALARM:
-        signs.append("transients" if age.z > 0 else "newcomers that return more than others do")
-    if trap.directional_p < ALARM:
-        signs.append("trap shyness" if trap.z > 0 else "trap happiness or unequal catchability")
-    overall = tests["overall"].p
-    if not signs and (overall is None or overall >= ALARM):
+    overall, found = tests["overall"].p, signs(tests, ALARM)
+    if not found and (overall is None or overall >= ALARM):
         return []
-    cause = f", with signs of {' and of '.join(signs)}" if signs else ""
+    cause = f", with signs of {found}" if found else ""
     return [
         f"The data fail the goodness-of-fit tests (ĉ = {number(c_hat(tests))}){cause}. "
         "Estimates may be biased, and their intervals too narrow."

@@ -80,6 +80,6 @@ def cjs(
         fit=summary,
         warnings=warnings,
         details=[*([ranking.table()] if ranking.fits else []), _m_array(data)] if detail else [],
-        working=rf"\mathrm{{AIC}} = -2\ln L + 2K = {tex(summary['neg2loglik'], 6)} + 2 \times {fit.parameters}"
-        f" = {tex(summary['aic'], 6)}",
+        working=rf"\mathrm{{AIC}} = -2\ln L + 2K = {tex(summary['neg2loglik'], 6)} "
+        rf"+ 2 \times {fit.parameters} = {tex(summary['aic'], 6)}",
     )

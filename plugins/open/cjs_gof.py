@@ -2,7 +2,7 @@ import cmr_core as cmr
 from cmr_core.report.numbers import counted
 from cmr_core.report.numbers import latex_number as tex
 
-from ._goodness import TESTS, Test, Tests, c_hat, misfit, run_tests, summed, testable
+from ._goodness import TESTS, Test, Tests, c_hat, misfit, run_tests, signs, summed, testable
 from ._shared import SURVIVAL_ASSUMPTIONS, need_three_occasions
 
 BY_GROUP = cmr.Option("by_group", False, "Test each group by itself, and add the tests up.")
@@ -41,6 +41,13 @@ def _finding(name: str, test: Test) -> str:
     return _FINDINGS[name][test.p < _SIGNIFICANT]
 
 
+def _verdict(tests: Tests) -> str:
+    if found := signs(tests, _SIGNIFICANT):
+        return f"signs of {found}"
+    fits = tests["overall"].p is None or tests["overall"].p >= _SIGNIFICANT
+    return "no evidence against the model" if fits else "signs that the model does not fit"
+
+
 def _findings(tests: Tests, within_groups: bool) -> cmr.Table:
     return cmr.Table(
         "Goodness of fit",
@@ -51,14 +58,15 @@ def _findings(tests: Tests, within_groups: bool) -> cmr.Table:
             "χ²": [test.chi2 if test.df else None for test in tests.values()],
             "df": [test.df for test in tests.values()],
             "p": [test.p for test in tests.values()],
-            "p, one direction throughout": [
+            "Directional p": [
                 test.directional_p if name in _DIRECTIONS and test.df else None
                 for name, test in tests.items()
             ],
         },
         ("Added up over the groups. " if within_groups else "")
         + "A finding means p below 0.05, which one test in twenty reaches by chance. "
-        "With few recaptures the tests can miss a real departure.",
+        "The directional p looks for the same departure on every occasion. With few recaptures the tests "
+        "can miss a real departure.",
     )
 
 
@@ -109,7 +117,7 @@ def cjs_gof(data: cmr.Histories, by_group: bool, detail: bool) -> cmr.Result:
     if left_out := data.observed - sum(testable(part).observed for part in groups.values() or [data]):
         warnings.append(f"The tests leave out {counted(left_out, 'individual')} not always looked for.")
     return cmr.Result(
-        fit=fit,
+        fit=fit | {"verdict": _verdict(tests)},
         warnings=warnings,
         details=[_findings(tests, bool(groups)), _components(parts)] if detail else [],
         working=rf"\hat c = \frac{{{tex(overall.chi2)}}}{{{overall.df}}} = {tex(c_hat(tests))}",

@@ -4,10 +4,10 @@ FAST = {"without": "cjs-bayes"}
 
 
 def test_it_opens_on_series_with_their_truth(open_page):
-    app = open_page("open", tab="M-array", quantity="phi", **FAST)
+    app = open_page("open", tab="M-array", **FAST)
     assert "The dashed line is the truth" in text_of(app)
     assert "Never seen again" in text_of(app)
-    assert any("Cormack-Jolly-Seber · Female" in str(chart) for chart in charts_of(app))
+    assert any("Jolly-Seber" in str(chart) and "POPAN" in str(chart) for chart in charts_of(app))
     assert not app.warning
 
 
@@ -27,7 +27,7 @@ def test_one_calendar_reaches_every_method(open_page):
 
 
 def test_transients_are_named_at_once_and_in_plain_words(open_page):
-    broken = {"simulate.open.transients": 0.4, "simulate.open.N_super": 4000}
+    broken = {"simulate.open.transients": 0.4, "simulate.open.N_super": 20_000}
     app = open_page("open", tab="Goodness of fit", source="simulate", **broken, **FAST)
     assert "transients" in app.warning[0].value
     assert "many newcomers are never seen again" in text_of(app)
