@@ -39,8 +39,7 @@ def comparison_chart(
     """`pending` labels the rows still being computed, so that the chart keeps its size."""
     quantity = quantity or headline(comparison)
     listed = entries(comparison, quantity)
-    positioned = {id(entry.result) for entry in listed if entry.name.position is not None}
-    if 2 * len(positioned) >= len({id(entry.result) for entry in listed}) > 0:
+    if len({entry.name.position for entry in listed} - {None}) > 1:
         return series_chart(comparison, listed, truth)
     groups = {entry.name.group for entry in listed}
     if None not in groups and len(groups) > _MOST_GROUPS_IN_ROWS:

@@ -1,4 +1,4 @@
-"""A target on the whole real line in every coordinate, so that a sampler meets no walls or integers."""
+"""A target on the whole real line in every coordinate, so that a sampler meets no integers and few walls."""
 
 import numpy as np
 import scipy
@@ -14,6 +14,8 @@ class Unconstrained:
         self._target = target
         self._integer = np.array([parameter.integer for parameter in target.parameters])
         low, high = target.bounds[0], target.bounds[1] + self._integer
+        # A size trades off against a probability along a line in logs; a logit would bend that line.
+        high = np.where(self._integer & np.isfinite(low), np.inf, high)
         self._between = np.isfinite(low) & np.isfinite(high)
         self._beside = np.isfinite(low) ^ np.isfinite(high)
         self._origin = np.where(np.isfinite(low), low, np.where(np.isfinite(high), high, 0))
