@@ -8,7 +8,7 @@ import streamlit as st
 import cmr_core as cmr
 from cmr_core.report.forest import comparison_chart
 from cmr_core.report.numbers import number, span
-from cmr_core.report.vega import Chart, colours, layer, layered, numeric
+from cmr_core.report.vega import INK, Chart, colours, layer, layered, numeric
 from cmr_core.ui.draw import literal, show
 from cmr_core.ui.view import View
 
@@ -49,11 +49,18 @@ def _pair_chart(pair: cmr.Table) -> Chart:
     scale = {"zero": False, "nice": False, "padding": 12}
     size, lower = (numeric(field, None, scale, grid=False) for field in ("size", "lower"))
     shared = {"y": y, "color": colours([row["label"] for row in rows], legend=False)}
-    words = {"type": "text", "align": "left", "dy": -14, "fontSize": 13, "limit": {"expr": "width"}}
+    words = {
+        "type": "text",
+        "color": INK,
+        "align": "left",
+        "dy": -14,
+        "fontSize": 13,
+        "limit": {"expr": "width"},
+    }
     layers = [
         layer(rows, {"type": "rule", "strokeWidth": 4}, x=lower, x2={"field": "upper"}, **shared),
         layer(rows, {"type": "circle", "size": 130, "opacity": 1}, x=size, **shared),
-        layer(rows, words, x={"value": 0}, text={"field": "label"}, **shared),
+        layer(rows, words, x={"value": 0}, y=y, text={"field": "label"}),
     ]
     return Chart(pair.title, layered(layers, 70))
 
@@ -66,12 +73,10 @@ def disagreement(view: View) -> None:
     if max(lowers) > min(uppers):
         verdict = "Their intervals do not overlap at all"
     else:
-        verdict = (
-            f"Each lies outside the other's interval, and the two share only {span(max(lowers), min(uppers))}"
-        )
+        verdict = f"Each is outside the other's interval; these share only {span(max(lowers), min(uppers))}"
     st.warning(
         f"**Two plausible models disagree: {number(sizes[0])} or {number(sizes[1])}.** {verdict}. "
-        "The data cannot choose, so report an interval that averages over models.",
+        "Report the model average.",
         icon=":material/call_split:",
     )
     show(_pair_chart(pair), title=False)

@@ -15,8 +15,8 @@ WORLD_TRADE_CENTER = cmr.Example(
     scenario="lists",
     order=10,
     load=_table(["Self-identified", "Business", "Port Authority"], [174, 88, 1658, 1702, 750, 270, 4323]),
-    description="Three lists of people who were in the towers on 11 September 2001. Two models fit about "
-    "equally well, and each rules out the other's estimate.",
+    description="Three lists of people who were in the towers on 11 September 2001. Two models are "
+    "plausible, and each rules out the other's estimate.",
     source="The published three-list table of World Trade Center survivors.",
 )
 CASALE = cmr.Example(

@@ -86,6 +86,13 @@ class Chains:
         classes = self._mixture.classes(self._state)
         return self._rng.poisson(np.exp(classes.log_sizes - classes.hazards).sum(axis=0)).astype(float)
 
+    def prior_score(self) -> Floats:
+        """How fast each state's log prior rises with a, when capture probabilities are Beta(a, 1).
+
+        All but empty classes are left out: they follow their prior, and would add only noise.
+        """
+        return ((1 - np.logaddexp(0, -self._state[:-1])) * (self._state[-1] > 1)).sum(axis=(0, 1))
+
     def _reorder(self, sizes: Floats) -> Ints:
         """Metropolis swaps of two classes, with the sticks integrated out."""
         order, chains = np.tile(np.arange(len(sizes))[:, None], sizes.shape[1]), np.arange(sizes.shape[1])

@@ -85,6 +85,6 @@ def pairwise(fit: Fit, names: Sequence[str], level: float) -> cmr.Table:
         "Pairs of lists",
         ["Pair", "On the first", "On the second", "On both", "N", "Lower", "Upper"],
         rows,
-        "Petersen's estimate from each pair alone. A pair far below the others tends to find the same "
+        "N is Petersen's estimate from the pair. A pair far below the others tends to find the same "
         "cases; a pair far above tends to find different ones. A pair with no overlap gives no estimate.",
     )

@@ -27,6 +27,8 @@ OPTIONS = [
 ]
 _MOST_HISTORIES = 5000
 _WARMUP = 60
+# In posterior standard deviations. Simulated studies whose intervals often missed were above this.
+_PULL_THAT_MATTERS = 0.4
 # The default cap, in gradients of a small table.
 _BUDGET = 300_000
 
@@ -39,7 +41,7 @@ def _effort(mixture: Mixture) -> tuple[int, int]:
 
 
 def _draw(chains: Chains, steps: int, ess: int, first: int, most: int, progress: Progress) -> Floats:
-    """The number unseen, chains by draws, once they are worth `ess` and agree, or it is hopeless."""
+    """The number unseen and the prior score, chains by draws, once worth `ess` and agreed, or hopeless."""
     for sweep in range(_WARMUP):
         progress(0.1 * sweep / _WARMUP)
         chains.gibbs()
@@ -51,19 +53,31 @@ def _draw(chains: Chains, steps: int, ess: int, first: int, most: int, progress:
             progress(done + (1 - done) * 0.4 * (len(drawn) - begun) / (length - begun))
             chains.gibbs()
             chains.travel(steps)
-            drawn.append(chains.unseen())
+            drawn.append(np.array([chains.unseen(), chains.prior_score()]))
         done += (1 - done) * 0.4
         # A chain that needs to run long also needs longer to forget its start.
-        draws = np.array(drawn[length // 20 :]).T
-        needed = length * ess / diagnostics.ess(draws)
+        draws = np.stack(drawn[length // 20 :], axis=-1)
+        needed = length * ess / diagnostics.ess(draws[0])
         hopeless = needed > 6 * most and length >= most / 4
         if (
             length >= most
             or hopeless
-            or (needed <= length and diagnostics.rhat(draws) <= diagnostics.RHAT_LIMIT)
+            or (needed <= length and diagnostics.rhat(draws[0]) <= diagnostics.RHAT_LIMIT)
         ):
             return draws
         length = min(math.ceil(np.clip(1.1 * needed, 1.2 * length, 2.5 * length)), most)
+
+
+def _prior_pull(unseen: Floats, scores: Floats) -> list[str]:
+    """To first order, a change of prior moves a posterior mean by its covariance with the prior's score."""
+    logs = np.log1p(unseen).ravel()
+    shift = -0.5 * np.cov(logs, scores.ravel())[0, 1]
+    if abs(shift) <= _PULL_THAT_MATTERS * logs.std() or unseen.mean() < 1:
+        return []
+    return [
+        "The prior shapes this answer, so the interval may be too narrow: one that allows more for "
+        f"hard-to-find cases would change the number unseen by about {math.expm1(shift):+.0%}."
+    ]
 
 
 @cmr.estimator(
@@ -106,7 +120,7 @@ def latent_class(
         )
     steps, affordable = _effort(mixture)
     first = max(math.ceil(1.5 * ess / chains), 50)
-    unseen = _draw(
+    unseen, scores = _draw(
         Chains(mixture, classes, chains, rng), steps, ess, first, max_draws or affordable, progress
     )
     sizes = data.observed + unseen
@@ -115,7 +129,7 @@ def latent_class(
     return cmr.Result(
         {"N": cmr.Estimate(median, sizes.std(ddof=1), lower, upper, "credible")},
         fit=fit | {"draws": sizes.size},
-        warnings=diagnostics.mixing_warnings(fit["rhat"], fit["ess"], ess),
+        warnings=[*diagnostics.mixing_warnings(fit["rhat"], fit["ess"], ess), *_prior_pull(unseen, scores)],
         details=[cmr.Draws({"N": sizes})],
         working=rf"\text{{median of {tex(sizes.size)} draws of }} N = {tex(median)}",
     )

@@ -63,9 +63,17 @@ def test_kosovo_matches_lcmcr(kosovo):
 
 
 def test_it_recovers_a_size_that_independence_misses():
-    data = cmr.generate("lists", {"N": 1000, "lists": 5, "p": 0.3, "heterogeneity": 1}).data
-    estimate = cmr.estimate(data, "latent-class", ess=200, max_draws=200).estimates["N"]
-    assert cmr.estimate(data, "loglinear").estimates["N"].upper < estimate.lower < 1000 < estimate.upper
+    data = cmr.generate("lists", {"N": 2000, "lists": 5, "p": 0.5, "heterogeneity": 0.8}).data
+    estimate = cmr.estimate(data, "latent-class", ess=200, max_draws=100).estimates["N"]
+    assert cmr.estimate(data, "loglinear").estimates["N"].upper < estimate.lower < 2000 < estimate.upper
+
+
+@pytest.mark.parametrize("heterogeneity", [0, 1])
+def test_it_warns_when_a_class_is_so_rarely_seen_that_the_prior_decides(heterogeneity):
+    data = cmr.generate("lists", {"N": 1000, "lists": 5, "p": 0.3, "heterogeneity": heterogeneity}).data
+    result = cmr.estimate(data, "latent-class", max_draws=150)
+    missed = result.estimates["N"].upper < 1000
+    assert any("prior shapes" in warning for warning in result.warnings) == missed == bool(heterogeneity)
 
 
 def test_short_chains_warn_and_repeat_with_the_seed(casale):
