@@ -35,8 +35,18 @@ def _set_for_all(view: View, name: str, value: Any) -> None:
         view.set_option(method, name, value)
 
 
-def _chosen(view: View) -> dict[str, str]:
-    return {name: view.options.get("cjs", {}).get(name, _option(name).default) for name in _RATES}
+def _chosen(view: View, method: str = "cjs") -> dict[str, str]:
+    return {name: view.options.get(method, {}).get(name, _option(name).default) for name in _RATES}
+
+
+def _best(table: cmr.Table) -> dict[str, str]:
+    ids = {_option("phi").choice_label(value): value for value in _option("phi").choices or ()}
+    return {"phi": ids[table.columns["Survival"][0]], "p": ids[table.columns["Capture"][0]]}
+
+
+def _in_words(model: dict[str, str]) -> str:
+    phi, p = (_option(name).choice_label(value).lower() for name, value in model.items())
+    return f"survival **{phi}**, capture **{p}**"
 
 
 def _detail(result: cmr.Result | None, title: str) -> cmr.Table | None:
@@ -72,8 +82,13 @@ def time_between_occasions(data: cmr.Histories) -> cmr.Histories:
 
 def verdict(view: View) -> None:
     """The model in use and whether the data fit it, in a line."""
-    model = {name: _option(name).choice_label(value).lower() for name, value in _chosen(view).items()}
-    line = f"Model for CJS and POPAN: survival **{model['phi']}**, capture **{model['p']}**."
+    chosen, popan = _chosen(view), _chosen(view, "popan")
+    line = f"CJS and POPAN: {_in_words(chosen)}."
+    if popan != chosen:
+        line = f"CJS: {_in_words(chosen)}. POPAN: {_in_words(popan)}."
+    table = _detail(view.comparison.get("cjs"), "Models")
+    if table and _best(table) != chosen:
+        line += " Another model ranks higher: see Models."
     tests = _tests(view)
     if tests.status == "ok" and not tests.warnings:
         line += f" Goodness of fit: {tests.fit['verdict']}."
@@ -100,14 +115,13 @@ def models(view: View) -> None:
     if table is None:
         _explain_absence(result)
         return
-    ids = {_option("phi").choice_label(value): value for value in _option("phi").choices or ()}
-    best = {"phi": ids[table.columns["Survival"][0]], "p": ids[table.columns["Capture"][0]]}
+    best = _best(table)
 
     def use_best() -> None:
         for name, value in best.items():
             _set_for_all(view, name, value)
 
-    last.button("Use the best model", on_click=use_best, disabled=best == chosen)
+    last.button("Use the best model", on_click=use_best, disabled=best == chosen == _chosen(view, "popan"))
     show(replace(table, columns={name: _decimals(name, x) for name, x in table.columns.items()}), title=False)
 
 

@@ -49,8 +49,10 @@ def _m_array(data: cmr.Histories) -> cmr.Table:
     options=[PHI, P, INTERVALS, LIMITS],
     slow=takes_long,
     assumptions=SURVIVAL_ASSUMPTIONS,
-    formula=r"L = \prod_{i} \chi_i^{R_i - r_i} \prod_{j>i} \Big(\phi_i \cdots \phi_{j-1}\,"
-    r"(1-p_{i+1}) \cdots (1-p_{j-1})\, p_j\Big)^{m_{ij}}",
+    formula=r"\begin{gathered}"
+    r"L = \prod_i \Big(1 - \sum_{j>i} q_{ij}\Big)^{R_i - r_i} \prod_{j>i} q_{ij}^{m_{ij}} \\"
+    r"q_{ij} = \phi_i \cdots \phi_{j-1}\,(1-p_{i+1}) \cdots (1-p_{j-1})\, p_j"
+    r"\end{gathered}",
     citation="Cormack (1964), Biometrika 51, 429-438; Lebreton, Burnham, Clobert and Anderson (1992), "
     "Ecological Monographs 62, 67-118.",
     checked_against="marked 1.2.8 on six public data sets, to three digits, and a brute-force sum over "

@@ -45,7 +45,7 @@ def _verdict(tests: Tests) -> str:
     if found := signs(tests, _SIGNIFICANT):
         return f"signs of {found}"
     fits = tests["overall"].p is None or tests["overall"].p >= _SIGNIFICANT
-    return "no evidence against the model" if fits else "signs that the model does not fit"
+    return "no sign of a broken assumption" if fits else "signs of a broken assumption"
 
 
 def _findings(tests: Tests, within_groups: bool) -> cmr.Table:

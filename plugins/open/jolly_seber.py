@@ -81,8 +81,10 @@ def _estimates(x: Margins, lengths: Floats, level: float) -> dict[str, cmr.Estim
     order=20,
     options=[INTERVALS],
     assumptions=ABUNDANCE_ASSUMPTIONS,
-    formula=r"\hat M_i = m_i + \frac{(R_i+1)z_i}{r_i+1}, \quad \hat N_i = \frac{(n_i+1)\hat M_i}{m_i+1}, "
-    r"\quad \hat\phi_i = \frac{\hat M_{i+1}}{\hat M_i - m_i + R_i}",
+    formula=r"\begin{gathered}"
+    r"\hat M_i = m_i + \frac{(R_i+1)z_i}{r_i+1}, \quad \hat N_i = \frac{(n_i+1)\hat M_i}{m_i+1} \\"
+    r"\hat\phi_i = \frac{\hat M_{i+1}}{\hat M_i - m_i + R_i}"
+    r"\end{gathered}",
     citation="Jolly (1965), Biometrika 52, 225-247; Seber (1965), Biometrika 52, 249-259.",
     checked_against="The estimates and standard errors of FSA 0.10.0 on five public data sets, to five "
     "digits. The intervals differ from FSA's symmetric ones: these stay within each parameter's range.",
@@ -113,7 +115,9 @@ def jolly_seber(
         _estimates(x, lengths, level),
         warnings=warnings,
         details=[cmr.Table("Counts by occasion", {"Occasion": data.names, **counts})] if detail else [],
-        working=rf"\hat M_{{{i + 1}}} = {tex(x.m[i])} + \frac{{({tex(x.R[i])}+1) \times {tex(x.z[i])}}}"
-        rf"{{{tex(x.r[i])}+1}} = {tex(x.M[i])}, \quad \hat N_{{{i + 1}}} = "
-        rf"\frac{{({tex(x.n[i])}+1) \times {tex(x.M[i])}}}{{{tex(x.m[i])}+1}} = {tex(x.N[i])}",
+        working=r"\begin{gathered}"
+        rf"\hat M_{{{i + 1}}} = {tex(x.m[i])} + \frac{{({tex(x.R[i])}+1) \times {tex(x.z[i])}}}"
+        rf"{{{tex(x.r[i])}+1}} = {tex(x.M[i])} \\ \hat N_{{{i + 1}}} = "
+        rf"\frac{{({tex(x.n[i])}+1) \times {tex(x.M[i])}}}{{{tex(x.m[i])}+1}} = {tex(x.N[i])}"
+        r"\end{gathered}",
     )

@@ -66,8 +66,10 @@ def _best_fit(model: PopanModel, marked_only: Fit) -> tuple[Fit, float]:
     options=[PHI, P, INTERVALS, LIMITS],
     slow=takes_long,
     assumptions=(*ABUNDANCE_ASSUMPTIONS, "Groups, where they are modelled, enter on the same schedule."),
-    formula=r"L = L_{\mathrm{CJS}}\, \frac{N!}{f_0!\,\prod u_i!} \prod_i (\psi_i p_i)^{u_i}"
-    r"\Big(1 - \sum_i \psi_i p_i\Big)^{f_0}, \quad \psi_{i+1} = \psi_i (1-p_i)\phi_i + b_i",
+    formula=r"\begin{gathered}"
+    r"L = L_{\mathrm{CJS}}\, \frac{N!}{f_0!\,\prod u_i!} \prod_i (\psi_i p_i)^{u_i}"
+    r"\Big(1 - \sum_i \psi_i p_i\Big)^{f_0} \\ \psi_{i+1} = \psi_i (1-p_i)\phi_i + b_i"
+    r"\end{gathered}",
     citation="Schwarz and Arnason (1996), Biometrics 52, 860-873.",
     checked_against="marked 1.2.8 on five public data sets, to three digits. With unequal intervals or "
     "losses on capture, where marked's likelihood differs, against a brute-force sum over histories and a "

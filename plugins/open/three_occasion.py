@@ -75,9 +75,10 @@ def _combinations(x: Margins) -> cmr.Table:
     order=10,
     options=[EFFICIENT, INTERVALS],
     assumptions=ABUNDANCE_ASSUMPTIONS,
-    formula=r"\hat N_2 = \frac{n_2}{\hat p_2}, \quad \hat p_2 = \frac{n_{111}}{n_{111} + n_{101}}"
-    r"\ \text{(simple)}, \quad \hat N_2 = n_2\Big(1 + \frac{n_{101}\, n_2}"
-    r"{(n_{111}+n_{110})(n_{111}+n_{011})}\Big)\ \text{(efficient)}",
+    formula=r"\begin{gathered}"
+    r"\text{simple: } \hat N_2 = n_2\,\frac{n_{111} + n_{101}}{n_{111}} \\"
+    r"\text{efficient: } \hat N_2 = n_2 + \frac{n_{101}\, n_2^2}{(n_{111}+n_{110})(n_{111}+n_{011})}"
+    r"\end{gathered}",
     citation="Jolly (1965), Biometrika 52, 225-247, of which this is the smallest case.",
     checked_against="The published alligator figures for the simple form: size 61.2 ± 13.1, capture "
     "0.80 ± 0.18, survival 0.66 ± 0.16. The efficient rates and their standard errors equal those of the "
