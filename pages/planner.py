@@ -1,8 +1,12 @@
 """How many to mark and how many to catch again, for a wanted precision, at the least cost."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
+from cmr_core.details import Detail
 from cmr_core.planning import cheapest, plan_with
+from cmr_core.report.charts import Chart
 from cmr_core.ui.cache import cached
 from cmr_core.ui.draw import page_heading, show
 from pages._parts.planner import ask, summarise
@@ -22,7 +26,7 @@ with answer:
             best = cached(("plan", goal, costs), lambda: cheapest(goal, costs))
         plan = best if marked is None else plan_with(goal, costs, marked)
         summarise(plan, best)
-        figures = {
+        figures: dict[str, Callable[[], Detail | Chart]] = {
             "Cost": lambda: cost_plot(plan, best),
             "Other plans": lambda: plans_table(best),
             "What you may get": lambda: outcome_plot(plan),

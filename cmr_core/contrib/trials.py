@@ -13,7 +13,7 @@ from cmr_core.data import Data
 from cmr_core.method import Estimator, Sampler
 from cmr_core.registry import registry
 from cmr_core.result import Result
-from cmr_core.run import Task, generate
+from cmr_core.run import Task, generate, method_options
 
 from .degenerate import degenerate_data
 
@@ -75,11 +75,7 @@ class Trials:
         return min(answered, key=len, default={})
 
     def _task(self, estimator: Estimator, data: Data, options: Mapping[str, Any]) -> Task | None:
-        if not estimator.bayesian:
-            return Task(estimator, data, options)
-        own = {option.name for option in estimator.options}
-        short = {name: value for name, value in _SHORT_CHAINS.items() if name not in own}
-        task = Task(estimator, data, {**options, **short})
+        task = Task(estimator, data, {**options, **_short_chains(estimator)})
         if not isinstance(self.item, Sampler):
             return task
         try:
@@ -98,6 +94,12 @@ def ordinary_data(scenario: str) -> Iterator[tuple[str, Data, Mapping[str, Mappi
             yield f"the example {example.id!r}", example.load().data, example.options
     with suppress(Exception):
         yield f"cmr.generate({scenario!r}).data", generate(scenario).data, {}
+
+
+def _short_chains(estimator: Estimator) -> dict[str, Any]:
+    """Also for a method that runs its own chains under the samplers' option names."""
+    settings = [o for o in method_options(estimator) if o.name in _SHORT_CHAINS and o.kind is int]
+    return {option.name: max(_SHORT_CHAINS[option.name], option.low or 0) for option in settings}
 
 
 def _run(name: str, task: Task) -> Trial:

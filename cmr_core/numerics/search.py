@@ -15,10 +15,11 @@ def first_integer(holds: Callable[[int], bool], low: int, high: int | None = Non
     """The least integer from `low` at which `holds`, which must stay true from there on; else None."""
     if high is None:
         step = max(1, low // 8)
-        while not holds(high := low + step):
-            if high > _FAR:
+        while not holds(low + step):
+            if low + step > _FAR:
                 return None
-            low, step = high + 1, step * 4
+            low, step = low + step + 1, step * 4
+        high = low + step
     elif not holds(high):
         return None
     while low < high:

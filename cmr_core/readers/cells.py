@@ -60,7 +60,8 @@ def is_a(name: str, role: Collection[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def _core(name: str) -> str:
-    return "".join(token for token in tokens(name) if token not in words.FILLERS)
+    parts = [token for token in tokens(name) if token not in words.FILLERS]
+    return "".join(parts[:-1] if len(parts) > 1 and parts[-1] in words.UNITS else parts)
 
 
 def spreadsheet_safe(text: str) -> str:

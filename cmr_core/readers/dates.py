@@ -53,6 +53,13 @@ def parse_date(text: str, *, day_first: bool = True) -> date | None:
     return _day(*fields)
 
 
+def parse_year_first(text: str) -> date | None:
+    """2024-03-31, or 24-03-31."""
+    if match := re.match(r"(\d\d)[-/.](\d\d?)[-/.](\d\d?)(?!\d)", text, re.ASCII):
+        return _day(*match.groups())
+    return parse_date(text) if text[:4].isdigit() else None
+
+
 def parse_month(text: str) -> date | None:
     """The first day of a month written 2024-03, 03/2024 or March 2024."""
     parts = re.split(r"[-/ ]+", text)

@@ -76,6 +76,8 @@ def _is_one_column(lines: list[str]) -> bool:
     if start == 0 or not re.search(r"[^\W\d]", name) or re.search(r"[,;\t|]", "".join(texts)):
         return False
     width = len(name.split())
+    if len(body) == 1 and " " in body[0].strip():
+        return False
     if 2 * len(texts) > len(body) + 2 or (width > 1 and all(len(line.split()) == width for line in body)):
         return False
     return is_a(name, words.COLUMN_NAMES) or not all("," in line for line in body)

@@ -40,7 +40,7 @@ class Grid:
         """From clean `texts`, of which the first is blank; blank rows and columns are dropped."""
         numbers = np.arange(1, len(codes) + 1) if lines is None else lines
         grid = cls(codes, texts, numbers, np.arange(1, codes.shape[1] + 1))
-        return grid.keeping(codes.any(axis=1))
+        return grid.keeping(np.asarray(codes.any(axis=1)))
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[str]], lines: Sequence[int] | None = None) -> Self:

@@ -35,7 +35,7 @@ def make_table(grid: Grid, hints: Hints, scenario: str) -> Table:
     if headed:
         grid = replace(grid, codes=grid.codes[1:], lines=grid.lines[1:])
         grid = _without_units(grid)
-    grid = without_margins(grid, names, hints)
+    grid = without_margins(grid, names, hints, scenario)
     if not len(grid):
         raise DataError("There is a header but no data below it. Add the rows, or set the hint header_row.")
     if grid.width == 1 and (gaps := np.diff(grid.lines) > 1).any() and not grid.turned:
@@ -99,9 +99,9 @@ def _find_header(grid: Grid, hints: Hints, scenario: str) -> tuple[int, bool]:
             candidates += [i] if wide else []
             continue
         valued.append(i)
-        # "Exported, 2024-05-01" above a plain header is not yet the data.
-        header_follows = not candidates and max(known[i + 1 : i + 6], default=0) > 1
-        if is_number(row[0]) or (wide and not header_follows):
+        if not candidates and _is_title(grid, i, rows, known, width, scenario):
+            continue
+        if wide or is_number(row[0]):
             break
     if not candidates:
         return (valued[0], False) if valued else (0, True)
@@ -109,6 +109,18 @@ def _find_header(grid: Grid, hints: Hints, scenario: str) -> tuple[int, bool]:
         return 0, False
     tie = 1 if width == 1 and valued else -1
     return max(candidates, key=lambda i: (min(known[i], 2) * (i < 10), len(rows[i]), tie * i)), True
+
+
+def _is_title(
+    grid: Grid, index: int, rows: list[list[str]], known: list[int], width: int, scenario: str
+) -> bool:
+    """A row such as "Exported, 2024-05-01" or "Hares, 2024" above a plain header is not yet the data."""
+    later = range(index + 1, min(index + 6, len(rows) - 1))
+    if not is_number(rows[index][0]) and any(known[i] > 1 for i in later):
+        return True
+    full = next((i for i in later if len(rows[i]) >= width), None)
+    short = len(rows[index]) < width
+    return short and full is not None and not _holds_values(grid, full, rows, known[full], scenario)
 
 
 def _is_name(cell: str) -> bool:
@@ -169,9 +181,9 @@ def _fitted(names: list[str], grid: Grid) -> list[str]:
         numbered = len(grid) > 1 and first.is_row_number and not first.is_a(words.ID | words.OCCASION)
         if numbered or (grid.separator == " " and not first.is_numeric and not _is_name(names[0])):
             return ["", *names[:-1]]
-    if last.is_numeric and not filled.all():
+    if last.is_numeric and (not filled.all() or all(names[:-1])):
         raise DataError(
-            f"{grid.where(int(filled.argmax()))} has more cells than the header has names. Delete the extra "
-            "cell, or put quotes around a value that holds the separator."
+            f"{grid.where(int(filled.argmax()))} has more cells than the header has names. Name or delete "
+            "the extra cell, or put quotes around a value that holds the separator."
         )
     return names

@@ -21,16 +21,16 @@ _HISTORIES = ("two-sample", "closed", "lists", "open")
 _SPECIES = ("species", "counts")
 
 _LAYOUTS = {
-    "columns": ("A column per occasion or list", _HISTORIES),
-    "histories": ("A column of histories, such as 0110", _HISTORIES),
-    "captures": ("One row per capture", _HISTORIES),
+    "columns": ("Columns: one per occasion or list", _HISTORIES),
+    "histories": ("Histories, such as 0110", _HISTORIES),
+    "captures": ("Captures: one row each", _HISTORIES),
     "mark": ("MARK .inp", _HISTORIES),
-    "summary": ("Totals", ("two-sample", "closed")),
-    "list": ("A list of counts", _SPECIES),
-    "frequencies": ("A frequency table", _SPECIES),
-    "sites-by-species": ("A row per site, a column per species", _SPECIES),
-    "species-by-sites": ("A row per species, a column per site", _SPECIES),
-    "records": ("One row per record of a species", _SPECIES),
+    "summary": ("Summary of totals", ("two-sample", "closed")),
+    "list": ("List of counts", _SPECIES),
+    "frequencies": ("Frequencies of each abundance", _SPECIES),
+    "sites-by-species": ("Sites by species: a row per site", _SPECIES),
+    "species-by-sites": ("Species by sites: a row per species", _SPECIES),
+    "records": ("Records: one row each", _SPECIES),
 }
 
 
@@ -54,7 +54,12 @@ _DECLARED = (
         _choice("period", "Pool dates into one occasion per period.", "year", "month", "week", "day"),
         _HISTORIES,
     ),
-    (_choice("date_order", "How to read a date such as 03/04/2024.", "day-first", "month-first"), _HISTORIES),
+    (
+        _choice(
+            "date_order", "How to read a date such as 03/04/2024.", "day-first", "month-first", "year-first"
+        ),
+        _HISTORIES,
+    ),
     (_text("history_column", "The column of histories such as 0110."), _HISTORIES),
     (_text("count_column", "The column of counts, or 'none'. With histories, several are groups."), _ALL),
     (_text("group_column", "The column of groups, or 'none' to pool them."), _HISTORIES),

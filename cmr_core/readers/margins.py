@@ -18,12 +18,17 @@ _SUMMED_ROWS = 20_000
 _FOOTNOTE = re.compile(r"#|\*.|(sources?|notes?|remarques?|nb|exported|generated)\b.")
 
 
-def without_margins(grid: Grid, names: list[str], hints: Hints) -> Grid:
+def without_margins(grid: Grid, names: list[str], hints: Hints, scenario: str) -> Grid:
     grid = _without(grid, _repeated_headers(grid, names), "repeats the header")
     grid = _without(grid, _footnotes(grid), "is a note")
+    grid = _without(grid, _comments(grid), "is a comment")
     if hints["totals_row"] is False or len(grid) < 2:
         return grid
-    totals = [len(grid) - 1] if hints["totals_row"] else _labelled_totals(grid) or _bare_totals(grid, names)
+    totals = (
+        [len(grid) - 1]
+        if hints["totals_row"]
+        else _labelled_totals(grid, scenario) or _bare_totals(grid, names)
+    )
     return _without(grid, totals, "holds totals")
 
 
@@ -56,6 +61,13 @@ def _footnotes(grid: Grid) -> list[int]:
     return list(range(start, len(grid)))
 
 
+def _comments(grid: Grid) -> list[int]:
+    if not 0 < len(grid) <= _SUMMED_ROWS:
+        return []
+    lone = np.flatnonzero(~grid.codes[:, 1:].any(axis=1)).tolist()
+    return [row for row in lone if grid.texts[grid.codes[row, 0]].startswith("# ")]
+
+
 def _is_total(text: str) -> bool:
     return len(text) < 40 and (key(text) in words.TOTAL or (text[:1] != "'" and "total" in tokens(text)[:1]))
 
@@ -67,7 +79,7 @@ def _numbers(grid: Grid) -> np.ndarray:
     return np.clip(values, -1e100, 1e100)[inverse].reshape(grid.codes.shape)
 
 
-def _labelled_totals(grid: Grid) -> list[int]:
+def _labelled_totals(grid: Grid, scenario: str) -> list[int]:
     last = len(grid) - 1
     if len(grid) > _SUMMED_ROWS:
         return [last] if any(map(_is_total, grid.row(last))) else []
@@ -87,7 +99,7 @@ def _labelled_totals(grid: Grid) -> list[int]:
         # In a list of words, "total" and "sum" are words like any other.
         exceeds = not given.any() or (values[row] >= body.max(axis=0))[given].any()
         label = next(filter(_is_total, grid.row(row)), "")
-        if (adds_up and (label or row > 1)) or (label and row == last and exceeds):
+        if (adds_up and (label or row > 1)) or (label and row == last and (exceeds or scenario != "species")):
             totals.append(row)
         elif label and exceeds and given.any():
             raise DataError(
@@ -111,9 +123,9 @@ def _bare_totals(grid: Grid, names: list[str]) -> list[int]:
     if ((grid.codes[:-1] != 0).all(axis=0) & ~given).any():
         return [len(grid) - 1]
     classes = len(totals) > 1 and any(is_a(name, words.ABUNDANCE) for name in names)
-    if classes or len(grid) < 4 or totals.max() < 20 or (totals == 1).any():
+    if classes or (len(grid) < 4 and len(totals) < 3) or totals.max() < 20 or (totals == 1).any():
         return []
-    if len(totals) > 1:
+    if len(totals) > 1 and len(grid) > 3:
         return [len(grid) - 1]
     raise DataError(
         f"{grid.where(len(grid) - 1)} is the sum of the rows above it, so it may be a total. "

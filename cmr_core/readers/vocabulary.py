@@ -12,7 +12,7 @@ UNKNOWN = _words("na n/a nan null ? #n/a <na> nd")
 ID = _words(
     "id ids individual individualid indiv ind animal animalid tag tagid pit pittag pittagid ring band mark "
     "case caseid person personid patient patientid subject record recordid name nom identifier identifiant "
-    "individu bague marque no row index unnamed0"
+    "individu bague marque no row index rank unnamed0"
 )
 COUNT = _words(
     "count counts freq frequency frequencies n number num nb nombre effectif effectifs frequence anzahl "
@@ -29,9 +29,10 @@ OCCASION = _words(
 DETECTED = _words("detected detection seen caught captured capture present presence observed encountered")
 COVARIATE = _words(
     "age ageclass adult juvenile stage weight wt mass poids length longueur size taille wing tarsus height "
-    "condition cohort region colony site location area habitat treatment dead alive status lat latitude lon "
-    "long longitude easting northing elevation altitude depth temp temperature ph year month day date"
+    "condition cohort region colony site location area habitat treatment status lat latitude lon "
+    "long longitude easting northing elevation elev altitude depth temp temperature ph year month day date"
 )
+TRAIT = _words("male female ismale isfemale minor child")
 REMARK = _words("note notes remark remarks comment comments remarque remarques commentaire observer checked")
 TOTAL = _words("total totals totaux totale totaal sum somme suma summe gesamt grandtotal subtotal rowsum")
 POOLED = _words("all overall pooled combined both ensemble tous")
@@ -57,6 +58,7 @@ SITE = _words(
 )
 ABUNDANCE = _words("abundance abundances abondance abundancia times timesseen k value")
 HOW_MANY = _words("f fk freq frequency frequence nspecies nsites")
+SHARE = _words("percent percentage pct proportion share relativeabundance cover biomass density")
 
 MEASURES = MARKED | CATCH | RECAPTURED | UNMARKED | RELEASED | EFFORT
 COLUMN_NAMES = MEASURES.union(
@@ -73,5 +75,6 @@ COLUMN_NAMES = MEASURES.union(
     OFFSET,
     SPECIES,
     SITE,
-).union(ABUNDANCE, HOW_MANY)
+).union(ABUNDANCE, HOW_MANY, TRAIT, SHARE)
 FILLERS = _words("number no nb num n of total nombre de d anzahl")
+UNITS = _words("m cm mm km g kg ha h m2")

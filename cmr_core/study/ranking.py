@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from .tables import Row, unanswered
 
 HOLDS = "Holds"
-_VERDICTS = (HOLDS, "No interval", "Misses too often", "Often no answer", "No answer")
+_VERDICTS = (HOLDS, "Unclear", "No interval", "Misses", "Often no answer", "No answer")
 _MOST_UNANSWERED = 0.1
-# An interval is held against its level only when it is this far short, beyond Monte Carlo error.
+# An interval may fall this far short of its level. Further short, but within Monte Carlo error, is unclear.
 _COVERAGE_SLACK = 0.03
 
 
@@ -21,7 +21,13 @@ def verdict(row: Row, level: float) -> str:
         return "No interval"
     wanted = max(level - _COVERAGE_SLACK, 0)
     error = math.sqrt(wanted * (1 - wanted) / row["replicates"])
-    return "Misses too often" if row["coverage"] < wanted - 2 * error else HOLDS
+    return (
+        HOLDS
+        if row["coverage"] >= wanted
+        else "Unclear"
+        if row["coverage"] >= wanted - 2 * error
+        else "Misses"
+    )
 
 
 def ranked(rows: Sequence[Row], level: float) -> list[Row]:
@@ -36,7 +42,10 @@ def conclusion(rows: Sequence[Row], level: float) -> str:
         return "No method gave an estimate."
     if not (leaders := _leaders(rows, level)):
         closest = min(rows, key=lambda row: _error(row)[0])["label"]
-        return f"No method reliably answers with an interval that holds. {closest} has the smallest error."
+        return (
+            "No method was shown to answer reliably with an interval that holds. "
+            f"{closest} has the smallest error."
+        )
     best = leaders[0]["label"]
     if len(leaders) > 1:
         return (
@@ -45,7 +54,7 @@ def conclusion(rows: Sequence[Row], level: float) -> str:
         )
     if sum(verdict(row, level) == HOLDS for row in rows) > 1:
         return f"Of the methods whose intervals hold, {best} has the smallest error."
-    return f"{'Only ' if len(rows) > 1 else ''}{best} answers with an interval that holds."
+    return f"{'Only ' if len(rows) > 1 else ''}{best} was shown to answer with an interval that holds."
 
 
 def _leaders(rows: Sequence[Row], level: float) -> list[Row]:

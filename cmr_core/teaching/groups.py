@@ -59,7 +59,7 @@ class Scores:
 def score(rows: Iterable[Row], method: str, level: float = 0.95) -> Scores:
     """Each row on its own, so that one slip of the keyboard does not hide the rest of the class."""
     groups: dict[str, Group] = {}
-    problems = []
+    problems: list[str] = []
     for position, typed in enumerate(rows, 1):
         row = Row(*(None if isinstance(cell, float) and math.isnan(cell) else cell for cell in typed))  # type: ignore[arg-type]
         if all(cell is None for cell in row[1:]):

@@ -34,9 +34,9 @@ def likelihoods(data: TwoSample, sizes: ArrayLike, p: float) -> Likelihoods:
     histories = np.stack(np.broadcast_arrays(r, m - r, c - r, n - data.observed), axis=-1)
     chances = [p * p, p * (1 - p), (1 - p) * p, (1 - p) ** 2]
     return Likelihoods(
-        binomial(m, n, p) * binomial(r, m, p) * binomial(c - r, n - m, p),
+        np.asarray(binomial(m, n, p) * binomial(r, m, p) * binomial(c - r, n - m, p)),
         np.asarray(scipy.stats.multinomial.pmf(histories, n, chances)),
-        binomial(m, n, p) * binomial(c, n, p) * scipy.stats.hypergeom.pmf(r, n, m, c),
+        np.asarray(binomial(m, n, p) * binomial(c, n, p) * scipy.stats.hypergeom.pmf(r, n, m, c)),
     )
 
 

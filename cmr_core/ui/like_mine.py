@@ -93,6 +93,7 @@ def _choose_methods(view: View, key: str) -> list[str]:
             usual,
             format_func=lambda id: estimators[id].label + ("" if id in quick else " (slow)"),
             key=f"{key}:methods:{usual}",
+            wrap=True,
         )
 
 

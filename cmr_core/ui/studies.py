@@ -110,10 +110,12 @@ def show_ranking(rows: Sequence[Row], level: float) -> None:
     order = [row for row in ranked(rows, level) if row["message"] != UNSCORED]
     columns = {"Method": [row["label"] for row in order], "Verdict": [verdict(row, level) for row in order]}
     caption = (
-        "RMSE is the typical error; coverage is how often the "
-        f"{100 * level:g}% interval held the truth; ± is the Monte Carlo error."
+        f"RMSE is the typical error. Coverage is how often the {100 * level:g}% interval held the truth, "
+        "and the verdict says whether that is often enough. ± is the Monte Carlo error."
     )
-    show(Table("", columns | measure_columns(order), caption))
+    for heading, cells in measure_columns(order).items():
+        columns[heading] = [cell.replace(" ", "\N{NO-BREAK SPACE}") for cell in cells]
+    show(Table("", columns, caption))
 
 
 def show_reasons(rows: Sequence[Row]) -> None:

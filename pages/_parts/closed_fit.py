@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 import cmr_core as cmr
+from cmr_core.details import Column
 from cmr_core.report.numbers import number, span
 from cmr_core.ui.draw import literal, show
 from cmr_core.ui.view import View
@@ -56,14 +57,11 @@ def models(view: View) -> None:
         return
     sizes, least = [result.estimates["N"] for result in ranked], ranked[0].fit["aic"]
 
-    def measure(name: str, less: float = 0, digits: int = 1) -> list[str]:
+    def measure(name: str, less: float = 0) -> list[str]:
         values = [result.fit.get(name) for result in ranked]
-        return [
-            "–" if value is None else f"{abs(value - less) if less else value:,.{digits}f}"
-            for value in values
-        ]
+        return ["–" if value is None else f"{round(value - less, 1) + 0.0:,.1f}" for value in values]
 
-    columns = {
+    columns: dict[str, Column] = {
         "Model": [result.label for result in ranked],
         "Estimate": [size.value for size in sizes],
         "Interval": [span(size.lower, size.upper) for size in sizes],

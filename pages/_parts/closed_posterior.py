@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 import cmr_core as cmr
+from cmr_core.details import Column
 from cmr_core.report.numbers import percent, span
 from cmr_core.ui.draw import literal, show
 from cmr_core.ui.view import View
@@ -44,7 +45,7 @@ def catch_by_catch(view: View) -> None:
             title = "The posterior, catch by catch"
             show(cmr.Plot(title, "Population size", "Probability", layers, caption, log_x=wide), height=280)
         with right:
-            columns = {
+            columns: dict[str, Column] = {
                 "Posterior": list(sizes),
                 "Mean": [size.value for size in sizes.values()],
                 "SD": [size.se for size in sizes.values()],

@@ -1,6 +1,7 @@
 """The counts page's views of the fits."""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -24,7 +25,7 @@ def fits_side_by_side(view: View) -> None:
         remarks = [f"{r.label}: {r.message}" for r in view.comparison if r.status == "ok" and r.message]
         st.caption("  \n".join(map(literal, remarks)))
         return
-    columns = {
+    columns: dict[str, Any] = {
         "Fit": [result.label for result in results],
         "μ": [result.estimates["mu"].value for result in results],
         "σ²": [result.estimates["sigma2"].value for result in results],

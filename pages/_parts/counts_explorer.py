@@ -1,5 +1,7 @@
 """One count's exact posterior beside the three normals that stand in for it."""
 
+from typing import Any
+
 import streamlit as st
 
 import cmr_core as cmr
@@ -35,7 +37,7 @@ def _explore() -> None:
     forward, backward = zip(
         *(latent_normals.divergences(q, y, mu, sigma2) for q in normals.values()), strict=True
     )
-    columns = {
+    columns: dict[str, Any] = {
         "Normal q": list(normals),
         "Mean": [float(q.mean) for q in normals.values()],
         "Variance": [float(q.variance) for q in normals.values()],

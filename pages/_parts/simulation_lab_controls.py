@@ -112,6 +112,7 @@ def _choose_methods(scenario: str, preset: Preset, settings: Settings) -> list[s
         list(estimators),
         format_func=lambda id: estimators[id].label if id in estimators else id,
         key=key,
+        wrap=True,
         on_change=lambda: settings.set("methods", st.session_state[key], list(preset.methods)),
     )
     return methods

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -85,7 +86,7 @@ def goodness_of_fit(view: View) -> None:
         return
     if view.settings.values.get("by_group") == "true":
         seen_and_unseen(view)
-    columns = {
+    columns: dict[str, Any] = {
         "Model": [result.label for result in results],
         "Unseen": [_unseen(result) for result in results],
         "AIC": [f"{result.fit['aic']:,.1f}" if "aic" in result.fit else None for result in results],

@@ -6,7 +6,7 @@ import numpy as np
 
 import cmr_core as cmr
 
-from ._shared import MISFIT
+_FALSE_ALARMS = 0.005
 
 
 def order_warnings(data: cmr.Data) -> list[str]:
@@ -24,7 +24,7 @@ def order_warnings(data: cmr.Data) -> list[str]:
         scores += surprise * history
     # Summed by individual, since one individual's occasions are not independent.
     total, spread = float(counts @ scores), math.sqrt(counts @ scores**2)
-    if abs(total) <= cmr.z_score(1 - MISFIT) * spread:
+    if abs(total) <= cmr.z_score(1 - _FALSE_ALARMS) * spread:
         return []
     if total > 0:
         return [

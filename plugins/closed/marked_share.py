@@ -43,10 +43,10 @@ def schnabel(data: cmr.Histories | cmr.CatchSummary, level: float, chapman: bool
     count, tail = recaptures + chapman, (1 - level) / 2
     size = exposure / count
     if recaptures < _POISSON_BELOW:
-        fewest = scipy.special.gammaincinv(recaptures, tail) + chapman if recaptures else 0.0
-        most, interval = scipy.special.gammainccinv(recaptures + 1, tail) + chapman, "poisson"
+        fewest = float(scipy.special.gammaincinv(recaptures, tail)) + chapman if recaptures else 0.0
+        most, interval = float(scipy.special.gammainccinv(recaptures + 1, tail)) + chapman, "poisson"
     else:
-        reach = -scipy.special.stdtrit(len(caught) - 1, tail) * math.sqrt(count)
+        reach = -float(scipy.special.stdtrit(len(caught) - 1, tail)) * math.sqrt(count)
         fewest, most, interval = count - reach, count + reach, "student-t"
     upper = exposure / fewest if fewest > 0 else math.inf
     note = "" if recaptures else "with no recaptures the estimate means little; only the lower limit holds."
@@ -81,7 +81,7 @@ def schumacher_eschmeyer(data: cmr.Histories | cmr.CatchSummary, level: float) -
         estimate = cmr.Estimate(size, note=f"no interval, because {why}. Schnabel gives one.")
     else:
         error = math.sqrt(scatter / df / spread)
-        reach = -scipy.special.stdtrit(df, (1 - level) / 2) * error
+        reach = -float(scipy.special.stdtrit(df, (1 - level) / 2)) * error
         lower, upper = 1 / (1 / size + reach), 1 / (1 / size - reach) if reach < 1 / size else math.inf
         note = "the points are too few or too scattered for an upper limit." if math.isinf(upper) else ""
         estimate = cmr.Estimate(size, error * size**2, lower, upper, "student-t", note)

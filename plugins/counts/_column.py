@@ -44,7 +44,7 @@ class Column:
         if len(counts) < 2 and sigma2 is None:
             raise cmr.Declined("One count says nothing of how counts vary. Give more sites, or fix σ².")
         pairs, sites = np.unique(counts + 1j * (0 if offsets is None else offsets), return_counts=True)
-        return cls(pairs.real.copy(), pairs.imag.copy(), sites.astype(float), mu, sigma2)
+        return cls(pairs.real.astype(float), pairs.imag.astype(float), sites.astype(float), mu, sigma2)
 
     def average(self, values: Floats) -> float:
         return float(self.sites @ values / self.sites.sum())

@@ -63,7 +63,7 @@ def present_species(data: cmr.Counts, mu: float | None, sigma2: float | None) ->
         raise cmr.Declined("μ and σ² can be fixed for one column only. Clear them to fit a table.")
     if len(data.sites) < 2:
         raise cmr.Declined("One site says nothing of how counts vary. Give a row per site.")
-    present = data.values.any(axis=0)
+    present = data.values.max(axis=0) > 0
     if not present.any():
         raise cmr.Declined("Every count is zero, so there is no mean to estimate.")
     absent = [name for name, found in zip(data.species, present, strict=True) if not found]

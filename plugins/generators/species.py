@@ -24,7 +24,7 @@ def _abundances(rng: np.random.Generator, count: int, kind: str, shape: float, s
 
 def _like(data: cmr.Abundances) -> dict[str, Any]:
     """The better of the gamma and lognormal fits, among those that can be simulated."""
-    candidates = []
+    candidates: list[tuple[float, dict[str, Any]]] = []
     for kind in ("gamma", "lognormal"):
         result = cmr.estimate(data, f"poisson-{kind}")
         fitted = {name: e.value for name, e in result.estimates.items() if e.value is not None}

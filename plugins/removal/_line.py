@@ -51,7 +51,7 @@ class Line:
                 else "a line through two passes has no scatter"
             )
             return cmr.Estimate(size, note=f"no interval, because {why}. With equal effort, use Zippin.")
-        lower, upper = limits(-scipy.special.stdtrit(self.df, (1 - level) / 2))
+        lower, upper = limits(-float(scipy.special.stdtrit(self.df, (1 - level) / 2)))
         return cmr.Estimate(size, se, lower, upper, interval, NO_UPPER_LIMIT if math.isinf(upper) else "")
 
 

@@ -86,12 +86,12 @@ def _statistics(data: cmr.Removal) -> tuple[int, int, int]:
 
 def _result(data: cmr.Removal, size: int, level: float, detail: bool) -> cmr.Result:
     total, spared, t = _statistics(data)
-    p = depletion.capture_probability(size - total, data.catch)
+    p = depletion.capture_probability(float(size - total), data.catch)
     se = math.sqrt(depletion.depletion_variance(size, p, t))
     loglik = partial(depletion.depletion_loglik, catches=data.catch)
     # Where catches do not fall, the likelihood climbs for ever, ever more slowly.
     peak = _likelihood_peak(data) or _PLATEAU * size
-    profile = SizeProfile(loglik, total, peak - total + 1, se or 1.0, level)
+    profile = SizeProfile(loglik, total, peak - total + 1.0, se or 1.0, level)
     lower, upper = min(profile.lower, size), max(profile.upper, size)
     note = NO_UPPER_LIMIT if math.isinf(upper) else ""
     if not depletion.falls(data.catch):
@@ -104,7 +104,7 @@ def _result(data: cmr.Removal, size: int, level: float, detail: bool) -> cmr.Res
         warnings.append("The catches do not fall by a steady share, so the interval is too narrow to trust.")
     details: list[cmr.Plot | cmr.Table] = []
     if detail:
-        line = depletion_plot(data, size, p * size / data.effort[0])
+        line = depletion_plot(data, float(size), p * size / data.effort[0])
         details = [line, profile.plot(), fitted_catches(data, fitted)]
     return cmr.Result(
         {"N": cmr.Estimate(size, se, lower, upper, "profile", note)},

@@ -12,7 +12,8 @@ from ._shared import ASSUMPTIONS, WITH_REPLACEMENT, counts, few_recaptures
     scenarios=["two-sample"],
     order=40,
     assumptions=[*ASSUMPTIONS, WITH_REPLACEMENT],
-    formula=r"\hat N = \frac{M}{R/C}, \quad \text{limits } \frac{\hat N \sqrt C}{\sqrt C \pm z\sqrt{\hat N/M - 1}}",
+    formula=r"\hat N = \frac{M}{R/C}, \quad "
+    r"\text{limits } \frac{\hat N \sqrt C}{\sqrt C \pm z\sqrt{\hat N/M - 1}}",
     citation="Seber (1982), The Estimation of Animal Abundance and Related Parameters, chapter 3.",
     checked_against="The normal interval for the binomial share R/C, inverted.",
 )

@@ -66,6 +66,14 @@ def test_dates_pool_into_periods(period, names, expected):
     assert (data.names, histories(data)) == (names, expected)
 
 
+def test_two_digit_years_may_come_first():
+    assert read("id,date\na,24-01-05\na,25-01-07", date_order="year-first").names[1] == "2025-01-07"
+
+
+def test_a_totals_row_is_no_capture():
+    assert read("id,year\na,2020\na,2021\nTotal,2").names == ("2020", "2021")
+
+
 def test_ids_are_text():
     assert read("id,occasion\n007,1\n7,2\n7.0,2").observed == 3
 
@@ -120,6 +128,10 @@ def test_uneven_intervals_are_pointed_out_for_survival():
         ),
         ("id,date\na,2024-01-01\nb,2024-01-02", {"id_column": "tag"}, "no column 'tag'.*'id', 'date'"),
         ("id,date\na,2024-01-01\nb,2024-01-02", {"period": "year"}, "only one occasion"),
+        ("id,date\na,24-01-05\nb,24-02-06\na,25-01-07", {}, "year first or last"),
+        ("id,session\n9.00043E+14,1\n9.00043E+14,2", {}, "Row 2.*rounded"),
+        ("id,session\na,1\nUnmarked,1\nUnmarked,2", {}, "Row 3.*no id"),
+        ("id,week\na,51\nb,52\na,1", {}, "new year"),
         ("id,session\na,1\nb,2", {"period": "year"}, "not a date"),
     ],
 )

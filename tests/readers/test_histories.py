@@ -54,6 +54,12 @@ def tally(data):
         "id,t1,t2,t3\nk,x,x,\nl,x,x,\nm,,x,x\nn,x,,\nTotal,3,3,1",
         "t1,t2,t3\n1,1,0\n1,1,0\nt1,t2,t3\n0,1,1\n1,0,0",
         "| a | b | c | count |\n|---|---|---|---|\n| 1 | 1 | 0 | 2 |\n| 0 | 1 | 1 | 1 |\n| 1 | 0 | 0 | 1 |",
+        "id,day,night,dawn,male\nk,1,1,0,1\nl,1,1,0,0\nm,0,1,1,1\nn,1,0,0,0",
+        "id,survey,register,deaths\nk,1,1,0\nl,1,1,0\nm,0,1,1\nn,1,0,0",
+        "Mar,Feb,Jan,count\n0,1,1,2\n1,1,0,1\n0,0,1,1",
+        "01/06/2024,14/05/2024,13/05/2024,count\n0,1,1,2\n1,1,0,1\n0,0,1,1",
+        "Hares,2024\nA,B,C\n1,1,0\n1,1,0\n# second sheet\n0,1,1\n1,0,0",
+        "ch\xa0freq\n110 2\n011 1\n100 1",
         "ch\n110\n110\n011\n100",
         "110\n110\n011\n100",
         "110 2\n011 1\n100 1",
@@ -96,6 +102,8 @@ def test_spellings_of_the_same_histories(text):
         ("t1,t2,infected\n1,1,0\n1,0,1\n0,1,1", "'infected'.*hint ignore_columns"),
         ("id,a,b\n7,1,0\n8,1,1\n7,0,1", "Row 4, 'id': '7' is on row 2 too"),
         ("number,a,b\n1,1,0\n2,1,1\n3,0,1\n4,1,1", "may number the rows"),
+        ("M,N,O\n1,0,1\n1,1,0\n0,1,1", "'N' could be the count"),
+        ("id,a,b,c\nk,x,x,2020-01-01\nl,x,,", "Row 2, 'c'"),
         ("a,a,b\n1,0,1\n0,1,1", "used twice"),
         ("colour,shape\nred,round\nblue,square", "No layout fits"),
         ("a,b,c\n", "no data"),
@@ -133,7 +141,7 @@ def test_open_populations_take_losses_and_occasions_not_sampled():
 
 
 def test_groups_come_from_a_column_or_from_several_counts():
-    by_column = read("ch,Sex,n\n11,Male,2\n10,female,3\n01,male ,1\n11,Female,4")
+    by_column = read("ch,Sex,n\n11,Male,2\n10,female,3\n01,male. ,1\n11,Ｆｅｍａｌｅ,4")
     by_counts = read("ch,Male,female\n11,2,4\n10,0,3\n01,1,0", count_column="Male,female")
     assert by_column == by_counts
     assert {name: part.observed for name, part in by_column.split().items()} == {"Male": 3, "female": 7}

@@ -36,6 +36,10 @@ def read(text, scenario="species", **hints):
         "abundance,species\n1,2\n3,1\n12,1",
         "species,abundance\n2,1\n1,3\n1,12",
         "k;f\n0;40\n1;2\n2;0\n3;1\n12;1",
+        "frequency,count\n1,2\n3,1\n12,1",
+        "frequency,count\n2,1\n1,3\n1,12",
+        "f1,f3,f12\n2,1,1",
+        "rank,abundance\n1,12\n2,3\n3,1\n4,1",
         "count,frequency\n1,2\n3,1\n12,1",
         "Times seen,Number of species\n1,2\n3,1\n12,1\nTotal,4",
         "abundance,1,3,12\nspecies,2,1,1",
@@ -58,7 +62,7 @@ def test_an_open_last_class(last):
     [
         "site,ant,bee,fly\nnorth,3,0,1\nsouth,0,12,1",
         "species,north,south\nant,3,0\nbee,0,12\nfly,1,1",
-        "Plot,habitat,lat,ant,bee,fly,Total\nnorth,wet,1.5,3,0,1,4\nsouth,dry,1.7,0,12,1,13\nTotal,,,3,12,2,17",
+        "Plot,habitat,elev_m,ant,bee,fly,Total\nnorth,wet,1.5,3,0,1,4\nsouth,dry,1.7,0,12,1,13\nTotal,,,3,12,2,17",
         "site,ant,bee,fly\nnorth,3,,1\nsouth,-,12,1",
         "site,species,count\nnorth,ant,3\nsouth,bee,10\nnorth,fly,1\nsouth,fly,1\nsouth,Bee,2",
     ],
@@ -100,6 +104,10 @@ def test_counts_keep_their_zeros(text):
     assert sorted(read(text, "counts").values[:, 0]) == [0, 0, 3, 7]
 
 
+def test_a_typed_line_under_a_name_is_not_one_large_number():
+    assert read("count\n120 340 100") == cmr.Abundances([120, 340, 100])
+
+
 def test_effort_becomes_an_offset():
     data = read("site,count,effort\na,0,2\nb,5,10", "counts")
     np.testing.assert_allclose(data.offsets, np.log([2, 10]))
@@ -123,6 +131,10 @@ def test_effort_becomes_an_offset():
         ("site,ant,bee\nn,0,1\ns,,2", "Row 3, 'ant'"),
         ("site,ant,bee\nn,0,1\nn,1,2", "Row 3.*row 2 too"),
         ("site,ant,cover\nn,0,0.5\ns,1,0.2", "Row 2, 'cover'.*hint ignore_columns"),
+        ("species,percent\na,60\nb,40", "proportion"),
+        ("species,forklen\na,12\na,13\nb,9", "hint count_column"),
+        ("site,species,forklen\nn,a,12\ns,a,13", "hint count_column"),
+        ("abundance,species\n1,\n2,", "Row 2"),
         ("1 2 3\n4 5 6", "hint layout"),
         ("species\nant\nbee", "no count"),
     ],

@@ -59,6 +59,7 @@ def test_replacement_is_a_hint():
         "caught,recaptured,marked\n20,0,0\n25,5,20\n30,10,40",
         "occasion,1,2,3\ncaught,20,25,30\nrecaptured,,5,10",
         "caught,recaptured\n20,0\n25,5\n30,10\n75,15",
+        "n,m,R\n20,0,20\n25,5,25\n30,10,30",
         "C,R\n20,0\n25,5\n30,10",
     ],
 )
@@ -133,6 +134,9 @@ def test_a_last_row_that_could_be_a_total_is_asked():
         ("catch;effort\n20;1,5\n9;2.5", "removal", "hint decimal"),
         ("site,catch\nA,20\nA,9\nB,30\nB,11", "removal", "Row 4.*another series"),
         ("pass,catch\n1,20\n2,9\n1,30\n2,11", "removal", "Row 4.*twice"),
+        ("catch,net days\n20,1\n9,2", "removal", "hint effort_column"),
+        ("marked,caught,recaptured\n1,200,80,40", "two-sample", "more cells"),
+        ("marked,caught,recaptured\n42,44,37\n20,17,6\n62,61,43", "two-sample", "hint totals_row"),
         ("20 1\n9 2\n4 3", "removal", "Which column is the catch"),
         ("pass 1,pass 2\n20,9\n30,11", "removal", "Which column is the catch"),
     ],

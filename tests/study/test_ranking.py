@@ -15,12 +15,16 @@ def test_a_small_error_does_not_excuse_a_false_interval_or_many_refusals():
     rows = [row("Picky", 1, declined=0.5), row("Cocky", 5, 0.6), row("Mute", math.nan), row("Fair", 20)]
     assert [(each["label"], verdict(each, 0.95)) for each in ranked(rows, 0.95)] == [
         ("Fair", "Holds"),
-        ("Cocky", "Misses too often"),
+        ("Cocky", "Misses"),
         ("Picky", "Often no answer"),
         ("Mute", "No answer"),
     ]
     assert conclusion(rows, 0.95).startswith("Only Fair")
-    assert conclusion(rows[:3], 0.95).startswith("No method reliably")
+    assert conclusion(rows[:3], 0.95).startswith("No method was shown")
+
+
+def test_too_few_runs_do_not_vouch_for_a_low_coverage():
+    assert verdict(row("Doubtful", 5, 0.86) | {"replicates": 30}, 0.95) == "Unclear"
 
 
 def test_errors_that_cannot_be_told_apart_are_called_a_tie_and_go_by_width():

@@ -73,9 +73,9 @@ def test_a_stopped_study_shows_what_is_done_and_is_not_given_to_others(drop_in):
 def test_a_broken_assumption_shows_in_the_ranking(monkeypatch):
     monkeypatch.setitem(like_mine._EFFORTS, "Quick", (40, 120))
     app = finish(open_page("two-sample", LIKE_MINE, without="bayes"))
-    assert "holds under that model only" in text_of(app) and "Chapman Holds" in text_of(app)
+    assert "holds under that model only" in text_of(app) and "Bailey Holds" in text_of(app)
     app.selectbox("two-sample:like mine:two-sample:break").select("One mark in five is lost")
-    assert "Hypergeometric Misses too often +2" in text_of(finish(rerun(app)))
+    assert "Hypergeometric Misses +2" in text_of(finish(rerun(app)))
 
 
 @pytest.mark.parametrize("scenario", [id for id in SCENARIOS if id != "two-sample"])

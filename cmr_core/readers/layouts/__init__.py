@@ -4,12 +4,12 @@ from cmr_core.data import Data, Histories, TwoSample
 from cmr_core.errors import DataError
 
 from ..table import Table
-from . import captures, histories, species, summaries
+from . import captures, histories, removals, species, summaries
 
 
 def interpret(table: Table) -> tuple[Data, str]:
     if table.scenario == "removal":
-        return summaries.removal(table)
+        return removals.removal(table)
     if table.scenario in ("species", "counts"):
         return species.read(table)
     layout = table.hints["layout"]

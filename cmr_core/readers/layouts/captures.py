@@ -1,5 +1,7 @@
 """One row per capture: who, and when or on which list."""
 
+import re
+
 import numpy as np
 
 from cmr_core.data import Histories
@@ -13,10 +15,14 @@ from ..table import Column, Table
 from ..values import categories, counts, is_unknown
 from .groups import described, group_column, groups_in
 from .marks import Matrix, from_columns, holds_marks
+from .occasions import describes_individuals
 from .timeline import timeline
 
 _TAGS = {"tag", "ring", "band", "animal", "individual", "patient", "person", "case"}
-_ROW_NAMES = {"no", "row", "index", "record", "recordid", "unnamed0"}
+_PLACEHOLDERS = {"", "-", "NaN", "unmarked", "untagged", "no tag", "unknown", "none", *words.UNKNOWN}
+_NO_IDS = {case(word) for word in _PLACEHOLDERS for case in (str, str.upper, str.capitalize)}
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
+_ROW_NAMES = {"no", "row", "index", "rank", "record", "recordid", "unnamed0"}
 
 
 def is_long(table: Table) -> bool:
@@ -25,7 +31,8 @@ def is_long(table: Table) -> bool:
         return True
     if hints["history_column"] or table.having(words.HISTORY) or not _occasion_columns(table):
         return False
-    ticked = [c for c in table.free if not c.is_a(words.COLUMN_NAMES) and holds_marks(c)]
+    others = words.ID | words.COUNT | words.GROUP | words.DETECTED | words.RECAPTURED
+    ticked = [c for c in table.free if not c.is_a(others) and not describes_individuals(c) and holds_marks(c)]
     return len(ticked) < 2 and bool(hints["id_column"] or _id_columns(table))
 
 
@@ -33,17 +40,15 @@ def read(table: Table) -> tuple[Histories, str]:
     who = _one(table, "id_column", _id_columns(table), "names the individual")
     when = _one(table, "occasion_column", _occasion_columns(table), "gives the date, occasion or list")
     ids, individual = categories(table, who, ids=True)
-    if min(map(len, who.values)) < 5:
-        unnamed = who.where(lambda text: len(text) < 5 and is_unknown(text))
-        who.refuse(unnamed, "is no id. Give the individual's id, or delete the row.")
+    _check_ids(who)
     names, occasion = timeline(table, when)
     check_occasions(len(ids), len(names), "Pool the dates with the hint period.")
     used = _detections(table) & (occasion >= 0)
     matrix = np.zeros((len(ids), len(names)), np.int8)
     matrix.ravel()[(individual * len(names) + occasion)[used]] = 1
     _check_crossing(table, matrix)
-    if repeats := int(used.sum()) - np.count_nonzero(matrix):
-        table.note(f"{counted(repeats, 'row')} repeat an individual within an occasion, and count once.")
+    if repeats := int(used.sum() - np.count_nonzero(matrix)):
+        table.note(f"Dropped {counted(repeats, 'repeat')} of an individual within an occasion.")
     seen = matrix.any(axis=1)
     if not seen.all():
         table.note(f"Left out {counted(int((~seen).sum()), 'id')} with no capture on these occasions.")
@@ -61,6 +66,16 @@ def read(table: Table) -> tuple[Histories, str]:
     source = f"individuals from {quoted(who.label)}, {counted(len(names), unit)} from {quoted(when.label)}"
     period = f" by {table.hints['period']}" if table.hints["period"] else ""
     return data, f"one row per capture: {source}{period}{described(group_names)}"
+
+
+def _check_ids(who: Column) -> None:
+    if not _NO_IDS.isdisjoint(who.values):
+        who.refuse(who.where(_NO_IDS.__contains__), "is no id. Give the individual's id, or delete the row.")
+    if "E+" in "".join(who.values).upper():
+        who.refuse(
+            who.where(_ROUNDED.fullmatch),
+            "is an id that a spreadsheet has rounded. Format the column as text and import the ids again.",
+        )
 
 
 def _tallied(matrix: Matrix, group: Codes) -> tuple[Matrix, Codes, Codes | None]:
@@ -113,7 +128,7 @@ def _detections(table: Table) -> Mask:
     seen = from_columns(table, [column])[:, 0] == 1 if holds_marks(column) else counts(table, column) > 0
     if not seen.all():
         table.note(
-            f"{counted(int((~seen).sum()), 'row')} where {quoted(column.label)} says no are not captures."
+            f"Left out {counted(int((~seen).sum()), 'row')} where {quoted(column.label)} says not seen."
         )
     return seen
 

@@ -158,6 +158,16 @@ def records(table: Table) -> tuple[Counts, str]:
     species.refuse(species.where(is_unknown), "names no species. Name it, or delete the row.")
     amount = table.pick(words.COUNT | words.ABUNDANCE, "count_column")
     site = table.pick(words.SITE)
+    if amount is None and table.hints["count_column"] is None:
+        amount = table.pick(words.CAUGHT | words.DETECTED | words.TOTAL)
+        unknown = [
+            c for c in table.free if c.name and c.is_numeric and not c.is_a(words.COLUMN_NAMES - words.SHARE)
+        ]
+        if unknown and amount is None:
+            raise DataError(
+                f"Is the count in {listed(column.label for column in unknown)}? Put its column in "
+                "the hint count_column, or set that to none if each row is one individual."
+            )
     if amount is None and (len(species.values) == len(table) or (species.is_numeric and not site)):
         species.fail(0, "has no count beside it. Give a column 'count', or a row for each individual seen.")
     names, column = categories(table, species)

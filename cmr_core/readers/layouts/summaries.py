@@ -1,25 +1,22 @@
-"""Totals: the three counts of two samples, catches and recaptures per occasion, and removals."""
+"""Totals: the three counts of two samples, and catches and recaptures per occasion."""
 
 from collections.abc import Collection
 
 import numpy as np
 
-from cmr_core.data import CatchSummary, Removal, TwoSample
+from cmr_core.data import CatchSummary, TwoSample
 from cmr_core.errors import DataError
 
 from .. import vocabulary as words
 from ..cells import counted, key, listed, quoted, unguarded
 from ..grid import Codes
-from ..numerals import is_number
 from ..table import Column, Table
-from ..values import categories, counts, first_repeat, numbers
+from ..values import categories, counts, first_repeat
 from .groups import described, group_column
 from .marks import from_columns, holds_marks, looks_like_histories
-from .occasions import in_order, numbered, series_of
-from .timeline import timeline
+from .sequence import row_order
 
 _SYMBOLS = (("m", "c", "r"), ("n1", "n2", "m2"), ("n1", "n2", "m"))
-_TIME_SPENT = {"hours", "minutes", "seconds", "duration", "traps", "nets", "hauls"}
 
 
 def is_summary(table: Table) -> bool:
@@ -29,8 +26,7 @@ def is_summary(table: Table) -> bool:
         return False
     again = table.having(words.RECAPTURED)
     if table.scenario == "closed":
-        letters = [column for column in table.having({"c", "r"}) if not holds_marks(column)]
-        return len(letters) == 2 or bool(again and table.having(words.CAUGHT | words.UNMARKED))
+        return bool(_letters(table) or (again and table.having(words.CAUGHT | words.UNMARKED)))
     if not table.has_header:
         down = (len(table.free), len(table)) == (1, 3) and not looks_like_histories(table.free[0])
         return down or len(_unnamed_counts(table)) == 3
@@ -112,55 +108,25 @@ def _row_names(table: Table) -> list[str] | None:
     return [unguarded(column[row]) for row in range(len(table))]
 
 
-def _sequence(table: Table) -> Codes:
-    """The rows in order of occasion. Rows from several studies are not one sequence."""
-    for column in table.having(words.GROUP | words.SPECIES | words.SITE - words.OCCASION):
-        if len(column.values) > 1:
-            column.fail(
-                int((column.codes > 0).argmax()),
-                "starts another series. Give one series at a time, "
-                "or put the column in the hint ignore_columns.",
-            )
-    faults = []
-    for column in table.having(words.OCCASION - {"time", "source"}):
-        if len(column.values) < len(table):
-            faults.append(column)
-        elif len(table) > 1 and (order := _order_of(table, column)) is not None:
-            table.take([column])
-            return order
-        else:
-            return np.arange(len(table))
-    for column in faults:
-        if column.is_a({"occasion", "pass", "run", "sample"}) and (repeat := first_repeat(column.codes)):
-            column.fail(repeat[0], "is used twice. Give one series, with one row for each occasion.")
-    return np.arange(len(table))
-
-
-def _order_of(table: Table, column: Column) -> Codes | None:
-    """None where the column does not tell: names, doubtful dates, or days and weeks that may wrap."""
-    if column.is_a({"day", "jour", "night", "week", "month"}) and column.is_numeric:
-        return np.arange(len(table))
-    try:
-        order = np.argsort(timeline(table, column)[1], kind="stable")
-    except DataError:
-        return None
-    if (np.diff(order) < 0).any():
-        table.note(f"The rows were put in order of {quoted(column.label)}.")
-    return order
+def _letters(table: Table) -> list[Collection[str]] | None:
+    """The roles of caught, recaptured and released in the textbooks' notations: C, R or n, m, R."""
+    names = {key(column.name) for column in table.free if len(column.name) == 1 and not holds_marks(column)}
+    if names >= {"c", "r"}:
+        return [{"c"}, {"r"}, words.RELEASED]
+    return [{"n"}, {"m"}, {"r"}] if names >= {"n", "m"} else None
 
 
 def catches(table: Table) -> tuple[CatchSummary, str]:
     expected = "caught, recaptured and, if some were not returned, released"
-    order = _sequence(table)
+    order = row_order(table)
     rows = np.arange(len(table))
-    by_letter = not table.having(words.RECAPTURED)
-    first, second = ({"c"}, {"r"}) if by_letter else (words.CAUGHT, words.RECAPTURED)
+    first, second, third = _letters(table) or (words.CAUGHT, words.RECAPTURED, words.RELEASED)
     again = counts(table, _needed(table, second, "recaptured", expected), optional=rows == order[0])
     if table.having(words.UNMARKED) and not table.having(words.CAUGHT):
         caught = counts(table, _needed(table, words.UNMARKED, "unmarked", expected)) + again
     else:
         caught = counts(table, _needed(table, first, "caught", expected))
-    column = table.pick(words.RELEASED)
+    column = table.pick(third)
     released = counts(table, column, optional=rows == order[-1]) if column else caught
     with table.locating(order):
         data = CatchSummary(caught[order], again[order], released[order])
@@ -181,41 +147,3 @@ def _check_marks(table: Table, data: CatchSummary, order: Codes) -> None:
                 f"The column {quoted(column.label)} does not follow from the catches if all were marked and "
                 "released. Add a column 'released', or put it in the hint ignore_columns."
             )
-
-
-def removal(table: Table) -> tuple[Removal, str]:
-    if len(table) == 1 and len(passes := _passes_across(table)) > 1:
-        across = [numbers(table, column)[0] for column in table.take(passes)]
-        return Removal(across), f"the catches of {len(across)} passes, across one row"
-    order = _sequence(table)
-    role = words.CATCH if table.having(words.CATCH) else words.COUNT
-    catch = table.pick(role, "count_column")
-    effort = table.pick(words.EFFORT if table.having(words.EFFORT) else _TIME_SPENT, "effort_column")
-    catch = catch or _only_numbers(table)
-    values = numbers(table, catch)[order], numbers(table, effort)[order] if effort else None
-    with table.locating(order):
-        data = Removal(*values)
-    efforts = f"effort from {quoted(effort.label)}" if effort else "equal effort"
-    return data, f"the catches of {len(table)} passes, with {efforts}"
-
-
-def _passes_across(table: Table) -> list[Column]:
-    columns = [column for column in table.free if is_number(column[0])]
-    if not table.has_header:
-        return columns
-    series = [column for column in columns if numbered(column.name)]
-    if len({series_of(column.name) for column in series}) > 1:
-        raise DataError(
-            "The row mixes several series. Give a row per pass, under the names catch and effort."
-        )
-    return in_order(table, series)
-
-
-def _only_numbers(table: Table) -> Column:
-    found = [c for c in table.free if c.is_numeric and not c.is_a(words.COLUMN_NAMES)]
-    if len(found) != 1:
-        raise DataError(
-            "Which column is the catch? Give a row per pass under the names catch and effort, or set "
-            f"the hint count_column to one of {listed((c.label for c in found or table.columns), 20)}."
-        )
-    return table.take(found)[0]

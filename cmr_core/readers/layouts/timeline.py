@@ -8,12 +8,12 @@ import numpy as np
 from cmr_core.errors import DataError
 
 from ..cells import counted, folded, listed, quoted, tokens
-from ..dates import month_of, parse_date, parse_month, parse_serial, period_of
+from ..dates import parse_date, parse_month, parse_serial, parse_year_first, period_of
 from ..grid import Codes, tally
 from ..numerals import readings
 from ..table import Column, Table
 from ..values import categories, is_unknown, numbers
-from .occasions import numbered
+from .occasions import series_places
 
 Places = list[tuple[float, str]]
 """For each distinct cell, its place in time and the name of its occasion."""
@@ -28,6 +28,7 @@ def timeline(table: Table, column: Column) -> tuple[list[str], Codes]:
         index = {place: i for i, place in enumerate(ordered)}
         names, codes = list(ordered.values()), np.array([index[place] for place, _ in places])[column.codes]
         if table.hints["occasion_names"] is None:
+            _check_wrapping(column, list(ordered))
             _note_gaps(table, list(ordered))
     else:
         names, codes = categories(table, column)
@@ -63,6 +64,9 @@ def _days(table: Table, column: Column) -> list[date] | None:
     order = table.hints["date_order"]
     ways = [order == "day-first"] if order else [True, False]
     options = [[parse_date(text, day_first=way) for text in texts] for way in ways]
+    by_year = [parse_year_first(text) for text in texts]
+    if order == "year-first":
+        options = [by_year]
     if not any(map(any, options)):
         dated = table.hints["period"] or "date" in tokens(column.name)
         options = [[parse_serial(text) for text in texts]]
@@ -74,6 +78,8 @@ def _days(table: Table, column: Column) -> list[date] | None:
         best = max(options, key=lambda days: sum(map(bool, days)))
         faulty = np.array([day is None for day in best])[codes][column.codes]
         column.refuse(faulty, "is not a date like the others. Write every date as in 2024-03-31.")
+    if order is None and all(by_year) and _span([day for day in by_year if day]) < min(map(_span, complete)):
+        column.fail(0, "could have the year first or last. Set the hint date_order.")
     period = table.hints["period"]
     differ = [
         period_of(a, period) != period_of(b, period) for a, b in zip(complete[0], complete[-1], strict=True)
@@ -85,6 +91,10 @@ def _days(table: Table, column: Column) -> list[date] | None:
     return [complete[0][code] for code in codes.tolist()]
 
 
+def _span(days: list[date]) -> int:
+    return (max(days) - min(days)).days
+
+
 def _counted(table: Table, column: Column) -> Places | None:
     """Occasions that are numbers, a numbered series or names of months."""
     texts = column.values
@@ -94,14 +104,17 @@ def _counted(table: Table, column: Column) -> Places | None:
         values = np.zeros(len(texts))
         values[column.codes] = numbers(table, column, signed=True)
         return [(value, f"{value:.15g}") for value in values.tolist()]
-    series = [place for text in texts if (place := numbered(text))]
-    if len(series) == len(texts) and len({name for name, _ in series}) == 1:
-        return [(number, text) for (_, number), text in zip(series, texts, strict=True)]
-    months = [month_of(text) or 0 for text in texts]
-    # With both December and January, the study may have crossed the new year.
-    if all(months) and table.scenario != "lists" and max(months) - min(months) <= 6:
-        return list(zip(months, texts, strict=True))
-    return None
+    places = series_places(texts)
+    return None if places is None else list(zip(places, texts, strict=True))
+
+
+def _check_wrapping(column: Column, places: list[float]) -> None:
+    cycle = 52 if column.is_a({"week"}) else 12 if column.is_a({"month"}) else 0
+    if cycle and places[-1] <= cycle + 1 and any(b - a > cycle / 2 for a, b in pairwise(places)):
+        raise DataError(
+            f"The numbers in {quoted(column.label)} may run over the new year. "
+            "Give them in order in the hint occasion_names."
+        )
 
 
 def _note_gaps(table: Table, places: list[float]) -> None:

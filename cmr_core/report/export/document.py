@@ -10,8 +10,10 @@ from pathlib import Path
 import cmr_core
 from cmr_core.comparison import Comparison
 from cmr_core.data import Data
+from cmr_core.details import Table
+from cmr_core.quantities import quantity_label
 from cmr_core.report.agreement import agreement
-from cmr_core.report.entries import Truth, by_group, entries, group_truth, headline, quantities
+from cmr_core.report.entries import Entry, Truth, by_group, entries, group_truth, headline, quantities
 from cmr_core.report.numbers import counted, percent
 from cmr_core.report.pictures import picture_of
 from cmr_core.report.tables import STYLE, cell, comparison_table, remarks_html
@@ -27,7 +29,7 @@ _HEAD = (
     "content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">"
     '<link rel="icon" href="data:,">'
 )
-_MOST_ROWS = 1000
+_MOST_ROWS, _MOST_ROWS_UNFOLDED = 1000, 30
 
 
 def html_report(comparison: Comparison, truth: Truth | None = None) -> str:
@@ -86,22 +88,32 @@ def _results(comparison: Comparison, truth: Truth | None, figures: Figures) -> I
 
 
 def _other_estimates(comparison: Comparison, truth: Truth | None, figures: Figures) -> Iterator[Html]:
-    for quantity in quantities(comparison)[1:]:
-        listed = entries(comparison, quantity)
-        if len({entry.result.label for entry in listed}) > 1:
-            yield from map(figures.draw, quantity_charts(comparison, quantity, truth))
-    shown = {
-        (id(entry.result), str(entry.name)) for entry in entries(comparison, _first_quantity(comparison))
-    }
-    rest = [
-        # Without their warnings, which are numbered under the results.
-        replace(result, estimates=others, warnings=())
-        for result in comparison
-        if (others := {name: e for name, e in result.estimates.items() if (id(result), name) not in shown})
-    ]
-    yield table(comparison_table(replace(comparison, results=rest)), _MOST_ROWS)
-    if any(result.warnings for result in comparison) and rest:
+    first = _first_quantity(comparison)
+    shown = {(id(entry.result), entry.name) for entry in entries(comparison, first)}
+    rest = [entry for entry in entries(comparison) if (id(entry.result), entry.name) not in shown]
+    if any(entry.result.warnings for entry in rest):
         yield tag("p", "The warnings under Results apply to these estimates too.", style="quiet")
+    for quantity in quantities(comparison):
+        listed = [entry for entry in rest if entry.name.quantity == quantity]
+        compared = quantity != first and len({entry.result.label for entry in listed}) > 1
+        charts = (
+            [figures.draw(chart) for chart in quantity_charts(comparison, quantity, truth)]
+            if compared
+            else []
+        )
+        if listed:
+            yield from charts if any(charts) else [tag("h4", quantity_label(quantity))]
+            rows = table(_table_of(listed, comparison), _MOST_ROWS)
+            folded = tag("details", tag("summary", f"The {len(listed):,} figures"), rows)
+            yield folded if len(listed) > _MOST_ROWS_UNFOLDED else rows
+
+
+def _table_of(listed: list[Entry], comparison: Comparison) -> Table:
+    results = []
+    for result in comparison:
+        if own := {str(entry.name): entry.estimate for entry in listed if entry.result is result}:
+            results.append(replace(result, estimates=own, warnings=()))
+    return comparison_table(replace(comparison, results=results))
 
 
 def _first_quantity(comparison: Comparison) -> str:

@@ -10,7 +10,7 @@ from cmr_core.report.charts import Chart, chart_of
 _WIDTH = 720
 _PIXELS_PER_UNIT = 2.5
 _CAPTION_CHARACTERS = 110
-# These fonts have the same widths. The left margin is for a reader who has only a wider one.
+# These fonts have the same widths. The margins are for a reader who has only a wider one.
 _FONTS = "Arial, Helvetica, Liberation Sans, sans-serif"
 _PADDING = {"left": 32, "right": 16, "top": 10, "bottom": 8}
 # A control character in a label aborts the renderer, and the whole process with it.
@@ -32,7 +32,8 @@ def chart_svg(figure: Chart | Plot | Heatmap, *, titled: bool = True) -> str:
         heading = {"anchor": "start", "frame": "bounds", "fontSize": 16, "offset": 12, "limit": _WIDTH - 48}
         spec["title"] = heading | {"text": chart.title} | ({"subtitle": caption} if caption else {})
     # Descriptions of each mark would double the size, and fail on a title with a line break.
-    spec["config"] = spec.get("config", {}) | {"aria": False, "font": _FONTS}
+    config = spec.get("config", {}) | {"aria": False, "font": _FONTS}
+    spec["config"] = config | {"legend": {"columnPadding": 26} | config.get("legend", {})}
     spec = _spelt_out(spec, _UNDRAWABLE)
     try:
         return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])

@@ -30,15 +30,19 @@ def assumptions(comparison: Comparison) -> Html:
 def method_notes(comparison: Comparison, figures: Figures) -> Iterator[Html]:
     for estimator, results in _answered(comparison).items():
         samplers = [registry().samplers[id] for id in _sampler_ids(results)]
-        citations = dict.fromkeys(filter(None, (each.citation for each in (estimator, *samplers))))
+        citations = dict.fromkeys(filter(None, [estimator.citation, *(each.citation for each in samplers)]))
+        fits = [_line(_fit_heading(result, len(results)), _fit(result)) for result in results]
+        details = list(_details(results, figures))
+        # A test of fit has no estimates, and its tables read better than a long line of figures.
+        shown, folded = (details, fits) if details and not results[0].estimates else (fits, details)
         yield tag(
             "article",
             tag("h3", estimator.label),
             tag("p", estimator.description),
             _line("Options", _options(estimator, results[0])),
-            *(_line(_fit_heading(result, len(results)), _fit(result)) for result in results),
+            *shown,
             _line("Source", " ".join(citations)),
-            _folded(_line("Checked against", estimator.checked_against), *_details(results, figures)),
+            _folded(_line("Checked against", estimator.checked_against), *folded),
         )
 
 

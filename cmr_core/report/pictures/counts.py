@@ -15,7 +15,7 @@ def picture(data: Counts) -> Plot:
     if (largest := int(values.max())) <= _MOST_SINGLE_BARS:
         return Plot("Counts", "Count", y_label, [Layer("bars", np.arange(largest + 1), np.bincount(values))])
     ends = 2 ** np.arange(largest.bit_length() + 1) - 1
-    names = [number(end) if end < 2 else f"{number((end + 1) // 2)}–{number(end)}" for end in ends]
+    names = [number(end) if end < 2 else f"{number((end + 1) // 2)}–{number(end)}" for end in ends.tolist()]
     heights = np.bincount(np.searchsorted(ends, values))
     first = int(np.flatnonzero(heights)[0])
     return Plot(

@@ -16,7 +16,7 @@ def picture(data: Abundances) -> Plot:
     ends = np.append(starts[1:] - 1, last)
     names = [
         number(low) if low == high else f"{number(low)}–{number(high)}"
-        for low, high in zip(starts, ends, strict=True)
+        for low, high in zip(starts.tolist(), ends.tolist(), strict=True)
     ]
     heights = np.bincount(np.searchsorted(ends, data.abundance), data.species, len(starts)).tolist()
     if data.censored:

@@ -41,7 +41,10 @@ def read_entry(entry: Entry, *, preview: bool = False) -> Data | None:
 
 
 def _in_page_words(message: str) -> str:
-    return reworded(message, lambda option: f"“{option.label}”")
+    message = message.replace("totals_row to true or false", "totals_row to Yes or No")
+    return reworded(
+        message.replace("totals_row to false", "totals_row to No"), lambda option: f"“{option.label}”"
+    )
 
 
 def _applies(option: Option, entry: Entry) -> bool:

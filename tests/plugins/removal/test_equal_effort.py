@@ -56,7 +56,7 @@ def test_two_huge_passes_give_the_two_pass_formula():
     )
 
 
-@pytest.mark.parametrize("catches", [[20, 20, 20], [10, 12, 30]])
+@pytest.mark.parametrize("catches", [[20, 20, 20], [10, 12, 30], [10**8, 3 * 10**8, 9 * 10**8]])
 def test_catches_that_do_not_fall(catches):
     assert "do not fall" in cmr.estimate(cmr.Removal(catches), "zippin").message
     result = cmr.estimate(cmr.Removal(catches), "carle-strub")

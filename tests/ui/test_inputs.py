@@ -1,0 +1,111 @@
+"""Typing and uploading, on a small page of their own that can also show neither."""
+
+import io
+
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import cmr_core as cmr
+from cmr_core.ui.inputs import entry
+from tests.pages import text_of
+
+DATED = b"id,date\na,03/04/2024\nb,03/04/2024\na,04/05/2024\n"
+
+
+def script():
+    import streamlit as st
+
+    import cmr_core as cmr
+    from cmr_core.ui.inputs import typed_input, uploaded_input
+
+    state = st.session_state
+    if state["source"] == "type":
+        state["data"] = typed_input("removal", cmr.Removal(state.get("example", [77, 50, 37])))
+    elif state["source"] == "upload":
+        state["data"] = uploaded_input("closed")
+
+
+def run(app, **state):
+    for name, value in state.items():
+        app.session_state[name] = value
+    app.run(timeout=120)
+    assert not app.exception, app.exception[0].stack_trace
+    return app.session_state["data"]
+
+
+def page(source):
+    app = AppTest.from_function(script)
+    run(app, source=source)
+    return app
+
+
+def upload(app, name, content):
+    app.file_uploader[0].set_value((name, content, "application/octet-stream"))
+    return run(app)
+
+
+def choose(app, label, value):
+    next(box for box in app.selectbox if box.label == label).set_value(value)
+    return run(app)
+
+
+def test_typing_follows_the_example_until_it_is_changed():
+    app = page("type")
+    assert run(app, example=[9, 4]) == cmr.Removal([9, 4])
+    app.text_area[0].set_value("30 12 5")
+    assert run(app) == run(app, example=[8, 2]) == cmr.Removal([30, 12, 5])
+    app.button[0].click()
+    assert run(app) == cmr.Removal([8, 2])
+
+
+def test_a_typing_error_keeps_the_text_even_across_pages():
+    app = page("type")
+    app.text_area[0].set_value("catch\n30\n**12**\n5")
+    assert run(app) is None
+    assert "Row 3, 'catch': '**12**' is not a number" in text_of(app)
+    assert "**12**" not in app.error[0].value
+    run(app, source="elsewhere")
+    run(app, source="type")
+    assert app.text_area[0].value == "catch\n30\n**12**\n5"
+
+
+def test_an_error_brings_up_the_control_that_settles_it():
+    app = page("upload")
+    assert upload(app, "frogs.csv", DATED) is None
+    assert "Set “Date order”" in text_of(app)
+    assert choose(app, "Date order", "day-first").names == ("2024-04-03", "2024-05-04")
+    assert choose(app, "Date order", "month-first").names == ("2024-03-04", "2024-04-05")
+    assert upload(app, "toads.csv", DATED + b"c,04/05/2024\n") is None
+
+
+def test_an_upload_outlives_a_visit_elsewhere_and_is_read_once(monkeypatch):
+    app = page("upload")
+    data = upload(app, "frogs.csv", b"ch\n110\n011\n")
+    monkeypatch.setattr(entry, "read", lambda *_, **__: pytest.fail("The file was read again."))
+    run(app, source="elsewhere")
+    assert run(app, source="upload") == data == cmr.Histories([[1, 1, 0], [0, 1, 1]])
+    assert app.text[0].value == "frogs.csv"
+    app.button[0].click()
+    assert run(app) is None
+
+
+def test_the_sheet_is_chosen_from_a_list():
+    file = io.BytesIO()
+    with pd.ExcelWriter(file) as writer:
+        for sheet, count in (("May", 5), ("June", 8)):
+            pd.DataFrame({"a": [1], "b": [1], "count": [count]}).to_excel(
+                writer, sheet_name=sheet, index=False
+            )
+    app = page("upload")
+    assert upload(app, "ponds.xlsx", file.getvalue()) is None
+    assert choose(app, "Sheet", "June").observed == 8
+
+
+def test_columns_are_chosen_from_the_file():
+    app = page("upload")
+    assert upload(app, "hares.csv", b'a,b,"hares, all"\n1,1,12\n1,0,30\n') is None
+    app.multiselect[0].set_value(["3"])
+    assert run(app).observed == 42
+    assert run(app, **{"closed:upload:more": True}).observed == 42
+    assert "Id column" in [box.label for box in app.selectbox]
