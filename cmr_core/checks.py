@@ -41,7 +41,7 @@ def checked(result: object, data: Data) -> Result:
     for name, value in fit.items():
         if isinstance(value, float) and not math.isfinite(value):
             names_by_remark["no finite value."].append(name)
-    found = [f"{_listed(names)}: {remark}" for remark, names in names_by_remark.items()]
+    found = [_warning(remark, names, [*estimates]) for remark, names in names_by_remark.items()]
     warnings = tuple(dict.fromkeys([*result.warnings, *found]))
     return replace(result, estimates=estimates, fit=fit, warnings=warnings, details=tuple(result.details))
 
@@ -116,6 +116,9 @@ def _scalar(name: str, value: Any) -> Any:
     return value
 
 
-def _listed(names: list[str]) -> str:
-    more = len(names) - _NAMES_LISTED
-    return ", ".join(names[:_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "")
+def _warning(remark: str, about: list[str], estimated: list[str]) -> str:
+    """Names what the remark is about, unless nothing else was estimated."""
+    if about == estimated == about[:1]:
+        return remark[0].upper() + remark[1:]
+    more = len(about) - _NAMES_LISTED
+    return ", ".join(about[:_NAMES_LISTED]) + (f" and {more} more" if more > 0 else "") + f": {remark}"

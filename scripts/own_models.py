@@ -85,7 +85,7 @@ OWN_MODELS = {
         Model("poisson", EQUAL, 500),
         *(Model(method, EQUAL, 500) for method in ("chao1", "chao1-bc", "ichao1", "ace")),
         Model("chao2", EQUAL | {"sites": 10}, 500),
-        Model("chao-bunge", GAMMA, 500),
+        Model("chao-bunge", GAMMA, 500, {"cutoff": 1000}),
         Model("jackknife1", EQUAL, 500),
         Model("jackknife2", EQUAL, 500),
         Model("rarefaction", EQUAL, 500, quantity="coverage"),

@@ -72,6 +72,8 @@ def _lies_sideways(grid: Grid, scenario: str) -> bool:
             return False
         amounts = words.COUNT | words.ABUNDANCE | words.HOW_MANY
         return grid.width > 2 and any(is_a(name, amounts) for name in names)
+    if is_a(rows[0][0], words.ID) and any(is_a(name, words.OCCASION) for name in rows[0][1:]):
+        return False
     measures = sum(
         is_a(name, words.MEASURES | {"m", "c", "r", "n1", "n2", "m2", *words.CLASSROOM}) for name in names
     )

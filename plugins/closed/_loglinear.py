@@ -9,11 +9,11 @@ import numpy as np
 import cmr_core as cmr
 from cmr_core.data.base import Floats
 from cmr_core.method import Progress
+from cmr_core.numerics.catchability import order_warnings
 from cmr_core.report.numbers import latex_number as tex
 
 from ._likelihood import Margins, Model, Solution
 from ._moments import first_capture_shares
-from ._order_effect import order_warnings
 from ._report import Fitted, report
 from ._shared import few_recaptures, frequency_misfit, need_occasions_at_most, need_recaptures, recaptures_in
 

@@ -7,9 +7,9 @@ import scipy
 
 import cmr_core as cmr
 from cmr_core.data.base import Floats
+from cmr_core.numerics.catchability import catchability_warnings
 from cmr_core.report.numbers import latex_number as tex
 
-from ._order_effect import order_warnings
 from ._shared import ALIKE, CLOSURE, NO_RESPONSE, few_recaptures, need_recaptures
 
 _POISSON_BELOW = 50
@@ -53,7 +53,7 @@ def schnabel(data: cmr.Histories | cmr.CatchSummary, level: float, chapman: bool
     se = size / math.sqrt(count) if recaptures else None
     return cmr.Result(
         {"N": cmr.Estimate(size, se, exposure / most, upper, interval, note)},
-        warnings=few_recaptures(recaptures) + order_warnings(data) if recaptures else [],
+        warnings=few_recaptures(recaptures) + catchability_warnings(data) if recaptures else [],
         details=[_share_plot(caught, recaptured, marked, size)],
         working=rf"\hat N = \frac{{{tex(exposure)}}}{{{tex(recaptures)}{' + 1' * chapman}}} = {tex(size)}",
     )
@@ -87,7 +87,7 @@ def schumacher_eschmeyer(data: cmr.Histories | cmr.CatchSummary, level: float) -
         estimate = cmr.Estimate(size, error * size**2, lower, upper, "student-t", note)
     return cmr.Result(
         {"N": estimate},
-        warnings=few_recaptures(recaptured.sum()) + order_warnings(data),
+        warnings=few_recaptures(recaptured.sum()) + catchability_warnings(data),
         details=[_share_plot(caught, recaptured, marked, size)],
         working=rf"\hat N = \frac{{{tex(spread)}}}{{{tex(product)}}} = {tex(size)}",
     )

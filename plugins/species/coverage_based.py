@@ -1,5 +1,6 @@
 """Estimators that scale up the rare species by how completely they were sampled."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 import cmr_core as cmr
 from cmr_core.data.base import Floats
 from cmr_core.report.numbers import latex_number as tex
+from cmr_core.report.numbers import number
 
 from ._closed_form import delta_estimate, delta_method, formula_result, multinomial_variance
 from ._shared import ASSUMPTIONS, need_exact_counts
@@ -115,5 +117,20 @@ def chao_bunge(data: cmr.Abundances, level: float, cutoff: int) -> cmr.Result:
         f" = {tex(total)}"
     )
     unstable = ["The formula's denominator is close to zero, so the estimate is unstable. Lower the cutoff."]
-    warnings = unstable if variance > total**2 else []
+    warnings = unstable if variance > total**2 else _cutoff_matters(data, total, variance)
     return formula_result(data, total, variance, level, working=working, warnings=warnings)
+
+
+def _cutoff_matters(data: cmr.Abundances, total: float, variance: float) -> list[str]:
+    """The formula is consistent for a whole gamma distribution, and too low for one that is cut short."""
+    k = data.abundance.astype(float)
+    share = _repeated_share(data.seen(1), k @ data.species, k**2 @ data.species)
+    if data.censored or share <= 0:
+        return []
+    uncut = (data.observed - data.seen(1)) / share
+    if uncut - total <= 2 * math.sqrt(variance):
+        return []
+    return [
+        f"The cutoff shapes the answer: with every species counted as rare it is {number(uncut)}. "
+        "If abundances follow a gamma distribution throughout, raise the cutoff."
+    ]

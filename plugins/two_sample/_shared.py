@@ -74,6 +74,34 @@ def unequal_catches(catches: Sequence[int], observed: int, remedy: str) -> list[
     ]
 
 
+def pooled_groups(data: cmr.Data) -> list[str]:
+    """A warning where groups differ in catchability in both samples, by enough to move a pooled N."""
+    if not isinstance(data, cmr.TwoSample) or data.replacement or not data.recaptured:
+        return []
+    rows = [(g.marked, g.caught, g.recaptured) for g in data.split().values() if g.marked and g.caught]
+    if len(rows) < 2:
+        return []
+    marked, caught, recaptured = np.array(rows, float).T
+    if not (_shares_differ(recaptured, marked) and _shares_differ(recaptured, caught)):
+        return []
+    pooled, variance = petersen_moments(marked.sum(), caught.sum(), recaptured.sum())
+    summed = ((marked + 1) * (caught + 1) / (recaptured + 1) - 1).sum()
+    if abs(summed - pooled) <= math.sqrt(variance) / 2:
+        return []
+    return [
+        "The groups differ in how easily they are caught, so pooling them makes this estimate too "
+        f"{'low' if pooled < summed else 'high'}. Use Stratified Petersen."
+    ]
+
+
+def _shares_differ(successes: Floats, trials: Floats) -> bool:
+    share = successes.sum() / trials.sum()
+    if not 0 < share < 1:
+        return False
+    chi2 = ((successes - share * trials) ** 2 / trials).sum() / (share * (1 - share))
+    return bool(scipy.special.chdtrc(len(trials) - 1, chi2) < 0.01)
+
+
 def petersen_moments(marked: Any, caught: Any, recaptured: Any) -> tuple[Any, Any]:
     """The estimate and its variance, for numbers or for arrays of floats."""
     size = marked * caught / recaptured

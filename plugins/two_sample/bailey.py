@@ -1,7 +1,7 @@
 import cmr_core as cmr
 from cmr_core.report.numbers import latex_number as tex
 
-from ._shared import ASSUMPTIONS, WITH_REPLACEMENT, counts, few_recaptures
+from ._shared import ASSUMPTIONS, WITH_REPLACEMENT, counts, few_recaptures, pooled_groups
 
 
 @cmr.estimator(
@@ -21,6 +21,6 @@ def bailey(data: cmr.TwoSample, level: float) -> cmr.Result:
     variance = size * marked * (caught - recaptured) / ((recaptured + 1) * (recaptured + 2))
     return cmr.Result(
         {"N": cmr.Estimate.wald(size, variance**0.5, level)},
-        warnings=few_recaptures(recaptured, replacement=data.replacement),
+        warnings=few_recaptures(recaptured, replacement=data.replacement) + pooled_groups(data),
         working=rf"\hat N = \frac{{{tex(marked)}({tex(caught)}+1)}}{{{tex(recaptured)}+1}} = {tex(size)}",
     )

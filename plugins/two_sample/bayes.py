@@ -1,12 +1,13 @@
 from dataclasses import replace
 
 import cmr_core as cmr
+from cmr_core.numerics.catchability import catchability_warnings
 from cmr_core.report.numbers import latex_number as tex
 
 from ._beta import PRIOR_OPTIONS
 from ._posterior import Model, target
 from ._posterior_details import bound_warnings, details
-from ._shared import ASSUMPTIONS, distinct_counts, unequal_catches
+from ._shared import ASSUMPTIONS, distinct_counts, pooled_groups, unequal_catches
 
 OPTIONS = (
     cmr.Option(
@@ -86,7 +87,7 @@ def bayes(
     bound = chosen.default_bound() if n_max is None else float(n_max)
 
     def finish(result: cmr.Result) -> cmr.Result:
-        warnings = bound_warnings(chosen, bound, level)
+        warnings = bound_warnings(chosen, bound, level) + pooled_groups(data) + catchability_warnings(data)
         if model == "m0":
             warnings += unequal_catches(chosen.catches, data.observed, "Set 'model' to mt.")
         return replace(

@@ -4,7 +4,7 @@ from typing import Any
 import cmr_core as cmr
 from cmr_core.report.numbers import latex_number as tex
 
-from ._shared import ASSUMPTIONS, distinct_counts, few_recaptures
+from ._shared import ASSUMPTIONS, distinct_counts, few_recaptures, pooled_groups
 
 
 def _moments(marked: Any, caught: Any, recaptured: Any) -> tuple[Any, Any]:
@@ -37,7 +37,7 @@ def chapman(data: cmr.TwoSample, level: float) -> cmr.Result:
     size, variance = _moments(marked, caught, recaptured)
     return cmr.Result(
         {"N": cmr.Estimate.wald(size, variance**0.5, level)},
-        warnings=few_recaptures(recaptured),
+        warnings=few_recaptures(recaptured) + pooled_groups(data),
         working=rf"\hat N = \frac{{({tex(marked)}+1)({tex(caught)}+1)}}{{{tex(recaptured)}+1}} - 1"
         f" = {tex(size)}",
     )

@@ -12,7 +12,7 @@ from cmr_core.numerics.special import log_rising
 from cmr_core.report.numbers import latex_number as tex
 from cmr_core.report.numbers import percent
 
-from ._shared import ASSUMPTIONS, distinct_counts, need_recaptures, unequal_catches
+from ._shared import ASSUMPTIONS, distinct_counts, need_recaptures, pooled_groups, unequal_catches
 
 _CURVE_POINTS = 160
 
@@ -95,7 +95,8 @@ def mle(data: cmr.TwoSample, level: float, detail: bool) -> cmr.Result:
     p = profile.captures / (2 * best)
     return cmr.Result(
         {"N": cmr.Estimate(best, None, lower, upper, "profile"), "p": cmr.Estimate(p)},
-        warnings=unequal_catches([marked, caught], data.observed, "Use Chapman or Hypergeometric."),
+        warnings=unequal_catches([marked, caught], data.observed, "Use Chapman or Hypergeometric.")
+        + pooled_groups(data),
         details=[_curve(profile, best, lower, upper, level)] if detail else [],
         working=rf"\hat N = {tex(best)}, \quad \hat p = \frac{{{tex(marked)} + {tex(caught)}}}"
         rf"{{2 \times {tex(best)}}} = {tex(p)}",

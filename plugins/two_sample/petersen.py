@@ -10,6 +10,7 @@ from ._shared import (
     few_recaptures,
     need_recaptures,
     petersen_moments,
+    pooled_groups,
     recapture_distribution,
 )
 
@@ -60,6 +61,6 @@ def petersen(data: cmr.TwoSample, level: float, variance: str) -> cmr.Result:
         spread = _bootstrap_variance(size, marked, caught)
     return cmr.Result(
         {"N": cmr.Estimate.wald(size, spread**0.5, level)},
-        warnings=few_recaptures(recaptured),
+        warnings=few_recaptures(recaptured) + pooled_groups(data),
         working=rf"\hat N = \frac{{{tex(marked)} \times {tex(caught)}}}{{{tex(recaptured)}}} = {tex(size)}",
     )

@@ -3,7 +3,7 @@ import math
 import cmr_core as cmr
 from cmr_core.report.numbers import latex_number as tex
 
-from ._shared import ASSUMPTIONS, WITH_REPLACEMENT, counts, few_recaptures
+from ._shared import ASSUMPTIONS, WITH_REPLACEMENT, counts, few_recaptures, pooled_groups
 
 
 @cmr.estimator(
@@ -29,6 +29,6 @@ def proportion(data: cmr.TwoSample, level: float) -> cmr.Result:
     upper = size / (1 - reach) if reach < 1 else math.inf
     return cmr.Result(
         {"N": cmr.Estimate(size, size * relative_se, size / (1 + reach), upper, "inverted")},
-        warnings=few_recaptures(recaptured, replacement=data.replacement),
+        warnings=few_recaptures(recaptured, replacement=data.replacement) + pooled_groups(data),
         working=rf"\hat N = \frac{{{tex(marked)}}}{{{tex(recaptured)}/{tex(caught)}}} = {tex(size)}",
     )

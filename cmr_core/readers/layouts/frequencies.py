@@ -17,8 +17,6 @@ from ..table import Column, Table
 from ..values import counts, first_repeat
 
 AMOUNTS = words.COUNT | words.ABUNDANCE | words.HOW_MANY
-
-
 _OPEN_CLASS = re.compile(r"(?:(?:>=|≥) ?(\d{1,10})|(\d{1,10}) ?(?:\+|or more|et plus)|> ?(\d{1,10}))")
 
 
@@ -64,11 +62,12 @@ def frequencies_across(table: Table) -> tuple[Data, str] | None:
 
 
 def is_frequency_table(table: Table) -> bool:
-    names = [c for c in table.having(words.SPECIES | words.ID) if not c.is_numeric]
-    if names or table.hints["count_column"]:
+    if table.hints["count_column"]:
         return False
     if table.having(words.ABUNDANCE) and any(column.is_blank for column in table.having(words.SPECIES)):
         table.having(words.SPECIES)[0].fail(0, "gives neither a name nor a number of species. Fill it in.")
+    if any(not column.is_numeric for column in table.having(words.SPECIES | words.ID)):
+        return False
     if (pair := _frequency_columns(table)) is None:
         ids, amounts = table.having({"species"}), table.having(words.COUNT)
         if ids and amounts and len(table.free) == 2 and len(amounts[0].values) == len(table):

@@ -55,7 +55,7 @@ def test_a_doubtful_fall_has_no_upper_limit_and_no_negative_lower_one(method):
 def test_no_scatter_gives_no_interval(catches):
     result = cmr.estimate(cmr.Removal(catches), "leslie")
     assert (result.estimates["N"].value, result.estimates["N"].lower) == (pytest.approx(200), None)
-    assert "no interval" in result.warnings[0]
+    assert "No interval" in result.warnings[0]
 
 
 def test_delury_names_the_empty_pass():

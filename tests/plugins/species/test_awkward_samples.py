@@ -77,3 +77,12 @@ def test_any_table_gets_ordered_numbers_or_a_reason(frequencies):
         json.dumps(result.to_dict(), allow_nan=False)
         if total := result.estimates.get("S"):
             assert data.observed <= total.lower <= total.value <= total.upper, result
+
+
+def test_chao_bunge_warns_when_its_cutoff_cuts_a_gamma_distribution_short():
+    data = cmr.generate("species", {"S": 3000, "abundances": "gamma", "shape": 1, "mean": 5}).data
+    cut, whole = (cmr.estimate(data, "chao-bunge", cutoff=cutoff) for cutoff in (10, 1000))
+    assert cut.estimates["S"].upper < 3000
+    assert "cutoff shapes the answer" in cut.warnings[0]
+    assert whole.estimates["S"].lower < 3000 < whole.estimates["S"].upper
+    assert not whole.warnings

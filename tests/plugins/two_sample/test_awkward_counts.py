@@ -73,3 +73,20 @@ def test_a_bound_that_cuts_warns_and_one_below_the_observed_declines():
     data = cmr.TwoSample(116, 81, 25)
     assert "bound of 350 shapes" in cmr.estimate(data, "bayes", n_max=350).warnings[0]
     assert "below the 172 observed" in cmr.estimate(data, "bayes", n_max=100).message
+
+
+POOLING = ("petersen", "chapman", "bailey", "proportion", "mle", "hypergeometric", "bayes")
+
+
+@pytest.mark.parametrize("method", POOLING)
+def test_pooling_unequal_groups_warns_and_pooling_equal_ones_does_not(method):
+    large_and_small = cmr.TwoSample([42, 20], [44, 17], [37, 6])
+    assert "too low. Use Stratified" in " ".join(cmr.estimate(large_and_small, method).warnings)
+    assert not cmr.estimate(cmr.TwoSample([60, 30], [62, 29], [31, 14]), method).warnings
+
+
+def test_groups_that_differ_in_one_sample_only_pool_without_bias_or_warning():
+    data = cmr.TwoSample([800, 200], [500, 500], [400, 100])
+    pooled = cmr.estimate(data, "petersen")
+    assert pooled.estimates["N"].value == cmr.estimate(data, "stratified-petersen").estimates["N"].value
+    assert not pooled.warnings
