@@ -69,14 +69,14 @@ OWN_MODELS = {
         Model("loglinear-average", LISTS, 300),
         Model("sparse-stepwise", LISTS, 500),
         Model("graphical-average", LISTS, 200),
-        Model("latent-class", LISTS, 10),
+        Model("latent-class", LISTS, 40, {"ess": 200}),
     ],
     "open": [
         Model("three-occasion", OPEN | {"occasions": 3}, 500),
         Model("jolly-seber", OPEN, 400),
         Model("cjs", OPEN, 200),
         Model("popan", OPEN, 150, quantity="N_super"),
-        Model("cjs-bayes", OPEN, 15),
+        Model("cjs-bayes", OPEN, 60, {"ess": 400}),
     ],
     "species": [
         Model("poisson-gamma", GAMMA, 150),
@@ -86,12 +86,8 @@ OWN_MODELS = {
         *(Model(method, EQUAL, 500) for method in ("chao1", "chao1-bc", "ichao1", "ace")),
         Model("chao2", EQUAL | {"sites": 10}, 500),
         Model("chao-bunge", GAMMA, 500, {"cutoff": 1000}),
-        Model("jackknife1", EQUAL, 500),
-        Model("jackknife2", EQUAL, 500),
+        *(Model(f"jackknife{order}", model, 500) for order in (1, 2) for model in (GAMMA, EQUAL)),
         Model("rarefaction", EQUAL, 500, quantity="coverage"),
     ],
     "counts": [Model(method, COUNTS, 100) for method in ("pln-exact", "pln-variational", "pln-laplace")],
 }
-
-NOTES = """\
-"""

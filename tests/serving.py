@@ -101,3 +101,11 @@ def settle(page, slow=True):
         arg=slow,
         polling=50,
     )
+
+
+def choose(box, option):
+    """Picks from a select box, scrolling first, because scrolling closes an open list."""
+    box.evaluate("box => box.scrollIntoView({block: 'center'})")
+    settle(box.page)
+    box.click()
+    box.page.get_by_role("option", name=option, exact=True).click()

@@ -21,7 +21,7 @@ _PATIENCE_SECONDS = 600
 class Student:
     def __init__(self, socket):
         self._socket = socket
-        self._page = self._query = ""
+        self._page = self._page_hash = self._query = ""
         self._values = {}
         self._timer = None
         self.elements = []
@@ -30,7 +30,7 @@ class Student:
         """Every byte received so far."""
 
     async def open(self, page, **query):
-        self._page, self._query, self._values = page, urlencode(query), {}
+        self._page, self._page_hash, self._query, self._values = page, "", urlencode(query), {}
         return await self.rerun()
 
     async def press(self, label):
@@ -45,6 +45,7 @@ class Student:
         """Runs the page, finds no exception on it, and gives the seconds that it took."""
         request = BackMsg()
         request.rerun_script.page_name, request.rerun_script.query_string = self._page, self._query
+        request.rerun_script.page_script_hash = self._page_hash
         request.rerun_script.widget_states.widgets.extend([*self._values.values(), *triggers])
         request.rerun_script.fragment_id, request.rerun_script.is_auto_rerun = fragment, bool(fragment)
         begun = time.perf_counter()
@@ -79,6 +80,8 @@ class Student:
                 self.elements.append(message.delta.new_element)
             elif kind == "new_session" and not message.metadata.run.fragment_ids:
                 self.elements, self._timer = [], None
+            elif kind == "navigation":
+                self._page_hash = message.navigation.page_script_hash
             elif kind == "auto_rerun":
                 self._timer = message.auto_rerun
             elif kind == "page_info_changed":

@@ -1,6 +1,7 @@
 """Charts of the details that travel on a result."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ _MARKS: dict[str, Spec] = {
     "area": {"type": "area", "opacity": 0.45},
     "band": {"type": "area", "opacity": 0.22},
     "bars": {"type": "bar", "opacity": 0.75},
-    "points": {"type": "point", "filled": True, "size": 70, "opacity": 0.85},
+    "points": {"type": "point", "filled": True, "size": 90, "opacity": 0.9},
     "errors": {"type": "rule", "strokeWidth": 2},
     "vline": {"type": "rule", "strokeWidth": 2},
     "hline": {"type": "rule", "strokeWidth": 2},
@@ -112,8 +113,13 @@ def _tooltip(rows: list[dict[str, Any]], series: Layer, plot: Plot) -> list[Spec
             "shown_x": row.get("x") if isinstance(row.get("x"), str) else number(row.get("x")),
             "shown_y": y,
         }
-    # Axis titles stay out of it: Vega-Lite builds an expression from a tooltip's titles.
-    return tooltip(**({"text": "Name"} if len(series.text) else {}), shown_x="x", shown_y="y")
+    names = {"text": "Name"} if len(series.text) else {}
+    return tooltip(**names, shown_x=_inert(plot.x_label) or "x", shown_y=_inert(plot.y_label) or "y")
+
+
+def _inert(title: str) -> str:
+    """Vega-Lite builds an expression from a tooltip's titles, so they keep only harmless characters."""
+    return " ".join(re.sub(r"[^\w%(),/-]", " ", title).split())
 
 
 def _bar_encoding(rows: list[dict[str, Any]], x: Spec, plot: Plot, *, side_by_side: bool) -> Spec:
@@ -140,6 +146,9 @@ def _bar_encoding(rows: list[dict[str, Any]], x: Spec, plot: Plot, *, side_by_si
 def _heatmap(heatmap: Heatmap) -> Spec:
     values = np.asarray(heatmap.values, float)
     reach = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
+    if heatmap.diverging and reach > 1:
+        # Past correlations, signed values are residuals, and those within chance should not look alarming.
+        reach = max(reach, 3.0)
     cells = [
         {
             "row": row,
@@ -152,7 +161,8 @@ def _heatmap(heatmap: Heatmap) -> Spec:
         for column, value in zip(heatmap.columns, line, strict=True)
         if math.isfinite(value)
     ]
-    slanted = max(map(len, heatmap.columns), default=0) > 4
+    longest = max(map(len, heatmap.columns), default=0)
+    slanted = longest > 4 and longest * len(heatmap.columns) > 30
     across = {"orient": "top", "labelAngle": -40 if slanted else 0, "grid": False}
     across |= {"labelOverlap": len(heatmap.columns) > 24}
     down = {"labelOverlap": len(heatmap.rows) > 28, "grid": False, "labelLimit": 190, "maxExtent": 200}

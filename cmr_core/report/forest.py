@@ -113,7 +113,12 @@ def _forest(
         f"{left_out:,} more rows are in the table.": left_out,
     }
     caption = " ".join(remark for remark, applies in remarks.items() if applies)
-    return Chart(title, layered(layers, (29 if len(rows) <= 13 else 25) * max(len(rows), 2)), caption)
+    return Chart(title, layered(layers, _height(len(rows))), caption)
+
+
+def _height(rows: int) -> int:
+    """Rows close up so that twenty of them, with the axis, fit a 720-pixel screen."""
+    return max(min(29 * max(rows, 2), 440), 22 * rows)
 
 
 def _label(entry: Entry) -> str:

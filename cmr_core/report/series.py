@@ -12,41 +12,44 @@ from cmr_core.scenarios import SCENARIOS
 from .entries import Entry, Truth, position_label
 from .numbers import number, percent
 from .scale import clipped, robust_range
-from .vega import INK, Chart, Spec, colours, layer, layered, numeric, tooltip
+from .vega import INK, MUTED, Chart, Spec, colours, layer, layered, numeric, tooltip
 
 _HEIGHT = 310
 _MOST_TICKS = 40
 # The share of the gap between two occasions over which the methods are spread.
 _DODGE = 0.45
+_POOLED = "All together"
+_SHAPES = ("circle", "square", "diamond", "triangle-right", "triangle-left")
 
 
 def series_chart(comparison: Comparison, listed: list[Entry], truth: Truth | None) -> Chart:
     """An estimate without an index is a constant, and is drawn at every position."""
     quantity = listed[0].name.quantity
     true_rows = _true_series(comparison, listed, truth)
-    positions = sorted({entry.name.position for entry in listed if entry.name.position is not None})
+    positions = sorted({*(e.name.position for e in listed if e.name.position), *(r["x"] for r in true_rows)})
     low, high = robust_range(
         [e.estimate for e in listed], [*(r["value"] for r in true_rows), *_agreed(listed)]
     )
-    labels = list(dict.fromkeys(entry.label for entry in listed))
+    methods = list(dict.fromkeys(entry.result.label for entry in listed))
+    groups = list(dict.fromkeys(entry.group or _POOLED for entry in listed))
     rows = [
         clipped(entry.estimate, low, high)
-        | {"label": entry.label, "position": position, "constant": entry.name.position is None}
-        | {"x": position + _DODGE * ((labels.index(entry.label) + 0.5) / len(labels) - 0.5)}
+        | {"position": position, "constant": entry.name.position is None}
+        | {"series": entry.label, "label": entry.result.label, "group": entry.group or _POOLED}
+        | {"x": position + _DODGE * ((methods.index(entry.result.label) + 0.5) / len(methods) - 0.5)}
         for entry in listed
         for position in (positions if entry.name.position is None else [entry.name.position])
     ]
-    places = [*positions, *(row["x"] for row in true_rows)]
-    across = {"domain": [min(places) - 0.5, max(places) + 0.5], "nice": False, "zero": False}
+    across = {"domain": [positions[0] - 0.5, positions[-1] + 0.5], "nice": False, "zero": False}
     title = SCENARIOS[comparison.data.scenario].position
-    x = numeric("x", title, across, grid=False, **_ticks(comparison.data, min(places), max(places)))
+    x = numeric("x", title, across, grid=False, **_ticks(comparison.data, positions[0], positions[-1]))
 
     def y(field: str) -> Spec:
         return numeric(field, quantity_label(quantity), {"domain": [low, high], "nice": False, "zero": False})
 
-    hint = tooltip(label="Method", position="At", shown="Estimate", span="Interval")
-    shared = {"x": x, "color": colours(labels), "tooltip": hint}
-    point = {"type": "point", "filled": True, "size": 70, "opacity": 1}
+    hint = tooltip(series="Method", position="At", shown="Estimate", span="Interval")
+    shared = {"x": x, "color": colours(methods), "tooltip": hint}
+    point = {"type": "point", "filled": True, "size": 90, "opacity": 1}
     off = {end: [row for row in rows if row[end]] for end in ("off_low", "off_high")}
     true_line = {"type": "line", "color": INK, "strokeDash": [5, 4], "strokeWidth": 2}
     layers = [
@@ -64,9 +67,10 @@ def series_chart(comparison: Comparison, listed: list[Entry], truth: Truth | Non
             y=y("value"),
             x=x,
             color=shared["color"],
+            detail={"field": "series"},
         ),
         layer(rows, {"type": "rule", "strokeWidth": 2}, y=y("from"), y2={"field": "to"}, **shared),
-        layer(rows, point, y=y("value"), **shared),
+        layer(rows, point, y=y("value"), **shared, **_shapes(groups)),
         layer(off["off_low"], point | {"shape": "triangle-down"}, y=y("from"), **shared),
         layer(off["off_high"], point | {"shape": "triangle-up"}, y=y("to"), **shared),
     ]
@@ -78,6 +82,15 @@ def series_chart(comparison: Comparison, listed: list[Entry], truth: Truth | Non
     }
     caption = " ".join(remark for remark, applies in remarks.items() if applies)
     return Chart(quantity_label(quantity), layered(layers, _HEIGHT), caption)
+
+
+def _shapes(groups: list[str]) -> Spec:
+    """Colour tells the methods apart, and shape the groups."""
+    if len(groups) < 2:
+        return {}
+    scale = {"domain": groups, "range": [_SHAPES[i % len(_SHAPES)] for i in range(len(groups))]}
+    legend = {"title": None, "orient": "bottom", "symbolFillColor": MUTED, "columns": 4}
+    return {"shape": {"field": "group", "type": "nominal", "scale": scale, "legend": legend}}
 
 
 def _ticks(data: Data, first: int, last: int) -> Spec:

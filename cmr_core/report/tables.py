@@ -24,6 +24,7 @@ STYLE = """
 .cmr-table th, .cmr-table td {padding: .3em .6em; text-align: left; border-bottom: 1px solid #8884}
 .cmr-table th {font-weight: 600; border-bottom-width: 2px; vertical-align: bottom}
 .cmr-table .figure {text-align: right}
+.cmr-table .figure + :not(.figure) {padding-left: min(2em, 2vw)}
 .cmr-table td.figure {white-space: nowrap}
 .cmr-notes {margin: .8em 0 0; padding-left: 1.6em}
 .cmr-notes li {margin-bottom: .3em}

@@ -13,6 +13,8 @@ from cmr_core.report.tables import cell, table_html
 # Longer tables scroll and sort in a grid; shorter ones wrap their text and show every row.
 _MOST_ROWS_PRINTED = 30
 _WORD_JOINER = "\u2060"
+# Left unset, Streamlit puts 20 pixels under every chart.
+_PADDING = {"bottom": 2}
 
 
 def literal(text: object) -> str:
@@ -35,7 +37,7 @@ def show(figure: Detail | Chart, *, title: bool = True, height: int = PLOT_HEIGH
         _show_table(figure)
     else:
         chart = figure if isinstance(figure, Chart) else chart_of(figure, height)
-        st.vega_lite_chart(chart.spec, width="stretch", alt=chart.title or None)
+        st.vega_lite_chart({"padding": _PADDING} | chart.spec, width="stretch", alt=chart.title or None)
     if figure.caption:
         st.caption(literal(figure.caption))
 

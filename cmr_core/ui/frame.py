@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from cmr_core.data import Data
+from cmr_core.details import Plot
 from cmr_core.quantities import quantity_label
 from cmr_core.report.agreement import agreement
 from cmr_core.report.entries import entries, quantities
@@ -33,8 +34,12 @@ def scenario_page(
     views: Mapping[str, Panel] | None = None,
     notice: Panel | None = None,
     adjust: Callable[[Any], Data] | None = None,
+    picture: Callable[[View], Plot | None] | None = None,
 ) -> None:
-    """`views` are further tabs, `notice` is drawn under the chart, and `adjust` beside the data."""
+    """`views` are further tabs, `notice` is drawn under the chart, and `adjust` beside the data.
+
+    `picture` may give a plot of the data with their fits, in place of the data's own.
+    """
     page_heading(SCENARIOS[scenario].title, SCENARIOS[scenario].question)
     settings = Settings.of(scenario)
     left, right = st.columns([2, 3], gap="large")
@@ -42,9 +47,10 @@ def scenario_page(
         chosen = choose_data(scenario, settings)
         if chosen is not None:
             chosen = replace(chosen, data=adjust(chosen.data)) if adjust else chosen
-            with st.container():
-                _describe(chosen.data)
+            description = st.container()
             view, jobs = run_methods(chosen, settings)
+            with description:
+                _describe(chosen.data, picture(view) if picture and not view.groups() else None)
     if chosen is None:
         right.info("The methods appear here, side by side, once there are data to compare them on.")
     else:
@@ -60,10 +66,12 @@ def scenario_page(
     settings.publish()
 
 
-def _describe(data: Data) -> None:
+def _describe(data: Data, fitted: Plot | None) -> None:
     if data.notes:
         st.caption("  \n".join(map(literal, data.notes)))
-    if data.observed:
+    if fitted:
+        show(fitted, title=False, height=_PICTURE_HEIGHT)
+    elif data.observed:
         show(picture_of(data), title=False, height=_PICTURE_HEIGHT)
     if not data.notes and data.scenario != "two-sample":
         st.caption(summary_line(data))

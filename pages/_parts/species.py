@@ -15,6 +15,7 @@ from cmr_core.ui.view import View
 from cmr_core.ui.widgets import option_widget
 
 _CENTREPIECE = "poisson-gamma"
+_SHORT_LABELS = {"poisson-lognormal-variational": "Variational", "poisson": "Poisson"}
 _FIT_PLOT = "Frequencies and fit"
 _BUTTERFLIES = {False: "butterflies", True: "butterflies-all"}
 # A fit that puts more than this many tallest bars at zero runs off the top, and leaves the bars readable.
@@ -59,24 +60,26 @@ def seen_and_unseen(view: View) -> None:
         if (curve := view.comparison.get("rarefaction")) and (coverage := curve.estimates.get("coverage")):
             meaning = "The chance that the next individual belongs to a species already seen."
             st.metric("Sample coverage", _share(coverage.value), help=meaning, width="content")
-    _distributions(view)
 
 
-def _distributions(view: View) -> None:
+def distributions(view: View) -> cmr.Plot | None:
     if not (fitted := _fitted(view)):
-        return
+        return None
     first = fitted[0][1]
     bars = first.layers[0]
     layers = [replace(bars, label="")]
     for result, plot in fitted:
         for layer in plot.layers[1:]:
             dashed = layer.kind == "line" and result.method != _CENTREPIECE
-            layers.append(replace(layer, label=result.label, dashed=dashed))
+            layers.append(replace(layer, label=_SHORT_LABELS.get(result.method, result.label), dashed=dashed))
     ceiling = _HEADROOM * max(*bars.y, 1)
     above = [f"{result.label} {number(_unseen(result))}" for result, _ in fitted if _unseen(result) > ceiling]
-    caption = first.caption + (f" Off the top at 0: {'; '.join(above)}." if above else "")
+    caption = "Each fit is carried down to 0, where the unseen species stand."
+    caption += f" Off the top at 0: {'; '.join(above)}." if above else ""
     title = "Each fitted distribution, carried down to zero"
-    show(replace(first, title=title, layers=layers, caption=caption, y_range=(0, ceiling) if above else None))
+    return replace(
+        first, title=title, layers=layers, caption=caption, y_range=(0, ceiling) if above else None
+    )
 
 
 def goodness_of_fit(view: View) -> None:

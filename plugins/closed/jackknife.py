@@ -69,6 +69,7 @@ def jackknife(data: cmr.Histories, level: float, order: int | None) -> cmr.Resul
         estimate = cmr.Estimate(size, se)
     else:
         estimate = cmr.Estimate.log_normal(size, se, level, data.observed)
+        warnings = warnings or _overshoot(data, estimate)
     orders = {
         "Order": range(1, len(sizes) + 1),
         "N": sizes,
@@ -87,6 +88,18 @@ def jackknife(data: cmr.Histories, level: float, order: int | None) -> cmr.Resul
         details=[cmr.Table("Estimates by order", orders)],
         working=rf"\hat N_{chosen} = {tex(data.observed)}{terms} = {tex(size)}",
     )
+
+
+def _overshoot(data: cmr.Histories, estimate: cmr.Estimate) -> list[str]:
+    """Carries the counts per history of those caught 1, 2 and 3 times down to 0, straight or curved."""
+    once, twice, thrice = ((data.frequencies[k - 1] + 0.5) / math.comb(data.occasions, k) for k in (1, 2, 3))
+    unseen = max(once**2 / twice, thrice * (once / twice) ** 3)
+    if (estimate.lower or 0) <= data.observed + unseen:
+        return []
+    return [
+        "The whole interval lies above where the capture frequencies point. The jackknife overshoots when "
+        "individuals differ little: compare Mh Chao and Mh Darroch."
+    ]
 
 
 def _weights(order: int, t: int) -> Floats:

@@ -11,14 +11,19 @@ _CITATION = "Burnham and Overton (1978), Biometrika 65, 625-633."
 _CHECKED = "SpadeR 0.1.1 on seven public data sets: estimate, standard error and limits."
 
 
-def _too_low(data: cmr.Abundances, total: float) -> list[str]:
-    """The jackknife cannot add more than a few species per singleton, however thin the sample."""
+def _bias_warnings(data: cmr.Abundances, total: float) -> list[str]:
+    """The jackknife adds a set number of species per singleton, however thin or even the sample."""
     if data.censored_from == 2:
         return []
     bound, variance, _ = RareEnd.of(data).corrected()
-    if total >= bound - 2 * variance**0.5:
-        return []
-    return ["It lies well below Chao1, which is a lower bound: the sample is too thin for the jackknife."]
+    error = variance**0.5
+    if total < bound - 2 * error:
+        return ["It lies well below Chao1, which is a lower bound: the sample is too thin for the jackknife."]
+    # Good and Turing's estimate meets Chao's bound only where abundances are even.
+    even = (bound - error) * (1 - data.seen(1) / data.individuals) <= data.observed
+    if even and total > bound + 2 * error:
+        return ["The species look about equally common, and then the jackknife is too high. Use Chao1."]
+    return []
 
 
 @cmr.estimator(
@@ -40,7 +45,7 @@ def first_order(data: cmr.Abundances, level: float) -> cmr.Result:
         rf"\hat S = {tex(data.observed)} + \frac{{{tex(individuals - 1)}}}{{{tex(individuals)}}}"
         rf" \times {tex(data.seen(1))} = {tex(total)}"
     )
-    return formula_result(data, total, variance, level, working=working, warnings=_too_low(data, total))
+    return formula_result(data, total, variance, level, working=working, warnings=_bias_warnings(data, total))
 
 
 @cmr.estimator(
@@ -66,6 +71,6 @@ def second_order(data: cmr.Abundances, level: float) -> cmr.Result:
         rf" - {tex(loss, 4)} \times {tex(data.seen(2))} = {tex(total)}"
     )
     below = ["The formula gives fewer species than were seen, so the number seen is shown. Use Chao1."]
-    warnings = below if total < data.observed else _too_low(data, total)
+    warnings = below if total < data.observed else _bias_warnings(data, total)
     total = max(total, data.observed)
     return formula_result(data, total, variance, level, working=working, warnings=warnings)

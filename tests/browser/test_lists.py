@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.serving import settle
+from tests.serving import choose, settle
 
 NAMES = ["![x](/fetched.png)", "**bold**", "<b>tag</b>", "a:b, c", "$x$", "sixth"]
 
@@ -26,8 +26,8 @@ def test_a_model_is_built_from_uploaded_names_which_stay_text(server, page):
     settle(page)
     page.get_by_role("tab", name="Build a model").click()
     settle(page)
-    page.get_by_test_id("stMultiSelect").click()
-    page.get_by_role("option", name=f"{NAMES[0]} × {NAMES[1]}", exact=True).click()
+    choose(page.get_by_test_id("stMultiSelect"), f"{NAMES[0]} × {NAMES[1]}")
+    page.keyboard.press("Escape")
     expect(page.get_by_role("cell", name=f"{NAMES[0]} × {NAMES[1]}", exact=True)).to_be_visible(
         timeout=60_000
     )

@@ -1,7 +1,7 @@
 import psutil
 from playwright.sync_api import expect
 
-from tests.serving import settle
+from tests.serving import choose, settle
 
 
 def chart(page):
@@ -57,8 +57,7 @@ def test_uploaded_group_names_stay_text(server, page):
     settle(page)
     page.get_by_role("tab", name="Each method").click()
     settle(page)
-    page.get_by_role("combobox", name="Method").fill("Stratified")
-    page.get_by_role("option", name="Stratified Petersen").click()
+    choose(page.get_by_role("combobox", name="Method"), "Stratified Petersen")
     reason = main.get_by_test_id("stAlert").filter(has_text="has no recaptures")
     assert names[0] in reason.inner_text().replace("\u2060", "")
     assert main.locator("img, .katex:has-text('a$'), a[href*=example]").count() == 0

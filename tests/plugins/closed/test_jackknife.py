@@ -50,3 +50,10 @@ def test_never_chooses_an_order_below_the_number_seen():
 def test_few_occasions(beans):
     assert "fewer than 5 occasions" in cmr.estimate(beans, "mh-jackknife").warnings[0]
     assert "needs 4 occasions" in cmr.estimate(beans, "mh-jackknife", order=4).message
+
+
+def test_it_warns_where_equal_catchability_makes_it_overshoot():
+    study = {"N": 2000, "occasions": 8, "p": 0.15}
+    result = cmr.estimate(cmr.generate("closed", study).data, "mh-jackknife")
+    assert result.estimates["N"].lower > 2000
+    assert "overshoots" in result.warnings[0]

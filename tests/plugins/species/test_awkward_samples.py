@@ -86,3 +86,12 @@ def test_chao_bunge_warns_when_its_cutoff_cuts_a_gamma_distribution_short():
     assert "cutoff shapes the answer" in cut.warnings[0]
     assert whole.estimates["S"].lower < 3000 < whole.estimates["S"].upper
     assert not whole.warnings
+
+
+@pytest.mark.parametrize("method", ["jackknife1", "jackknife2"])
+def test_the_jackknife_warns_where_even_abundances_make_it_overshoot(method):
+    even = cmr.estimate(cmr.generate("species", {"S": 2000, "abundances": "equal", "mean": 2}).data, method)
+    assert even.estimates["S"].lower > 2000
+    assert "equally common" in even.warnings[0]
+    uneven = cmr.generate("species", {"S": 2000, "abundances": "gamma", "shape": 1, "mean": 5}).data
+    assert not cmr.estimate(uneven, method).warnings
