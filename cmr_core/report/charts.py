@@ -68,12 +68,22 @@ def _axes(plot: Plot, rows: list[dict[str, Any]]) -> tuple[Spec, Spec]:
             "nice": False,
             "padding": 12 * padded,
         }
-        x = numeric("x", plot.x_label, scale, **whole)
+        x = numeric("x", plot.x_label, scale, **(_round_ticks(xs) if plot.log_x else whole))
     grounded = any(series.kind in ("area", "bars") for series in plot.layers) and not plot.log_y
     upright: Spec = {"type": "log" if plot.log_y else "linear", "zero": grounded}
     if plot.y_range:
         upright |= {"domain": list(plot.y_range), "zero": False, "nice": False}
     return x, numeric("y", plot.y_label, upright, tickCount=5) | {"stack": None}
+
+
+def _round_ticks(values: list[float]) -> Spec:
+    """1, 2, 5, 10 on a logarithmic axis, where Vega would label whichever of 1 to 9 have room."""
+    low, high = math.log10(min(values, default=1)), math.log10(max(values, default=1))
+    if not 1 <= high - low <= 12:
+        return {}
+    steps = (1, 2, 5) if high - low <= 3 else (1,)
+    ticks = [step * 10.0**power for power in range(math.floor(low), math.floor(high) + 1) for step in steps]
+    return {"values": ticks, "tickCount": 10 * len(ticks)}
 
 
 def _plot(plot: Plot, height: int) -> Spec:
@@ -146,7 +156,7 @@ def _bar_encoding(rows: list[dict[str, Any]], x: Spec, plot: Plot, *, side_by_si
 def _heatmap(heatmap: Heatmap) -> Spec:
     values = np.asarray(heatmap.values, float)
     reach = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
-    if heatmap.diverging and reach > 1:
+    if heatmap.diverging and round(reach, 6) > 1:
         # Past correlations, signed values are residuals, and those within chance should not look alarming.
         reach = max(reach, 3.0)
     cells = [

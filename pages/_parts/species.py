@@ -50,7 +50,7 @@ def _share(value: float | None) -> str:
 
 
 def seen_and_unseen(view: View) -> None:
-    with st.container(horizontal=True, gap="large"):
+    with st.container(horizontal=True, gap="medium"):
         st.metric("Species seen", number(view.data.observed), width="content")
         if (result := view.comparison.get(_CENTREPIECE)) and (unseen := result.estimates.get("unseen")):
             text = "Unbounded" if unseen.value == math.inf else number(unseen.value)
