@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parent.parent
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 LAPTOP = {"width": 1280, "height": 720}
 PHONE = {"width": 390, "height": 844}
-TIMEOUT_MS = int(os.environ.get("CMR_TEST_PATIENCE", 120)) * 1000
+TIMEOUT_MS = 120_000
 _QUIET = "gpu", "quic", "background-networking", "component-update", "sync"
 
 

@@ -15,6 +15,15 @@ from websockets.asyncio.client import connect
 CLASS_SIZE = 30
 # It goes through the shared background pool like the others, at a hundredth of their cost.
 QUICK_SAMPLER = {"bayes.sampler": "collapsed"}
+BOWL_ACTIONS = [
+    "Scoop",
+    "Mark them",
+    "Put back and mix",
+    "Scoop again",
+    "Mark and mix",
+    "Scoop a third time",
+    "Reveal",
+]
 _PATIENCE_SECONDS = 600
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import scipy
 
+import cmr_core as cmr
 from cmr_core.data.base import Floats
 
 SHAPES = {
@@ -14,6 +15,15 @@ SHAPES = {
     "darroch": "As the Darroch models assume",
     "gamma": "As the gamma models assume",
 }
+MOST_SPREAD = 3.0
+HETEROGENEITY = cmr.Option(
+    "heterogeneity",
+    0.0,
+    "The standard deviation between individuals of the log odds of capture.",
+    label="Unequal catchability",
+    low=0,
+    high=MOST_SPREAD,
+)
 _OF_THE_UNSEEN = ("poisson2", "darroch", "gamma")
 _GAMMA_RATE = 3.5
 _LEAST_SPREAD = 1e-3

@@ -9,11 +9,10 @@ import scipy
 import cmr_core as cmr
 from cmr_core.data.base import Floats
 
-from ._catchability import SHAPES, catchability_classes
+from ._catchability import HETEROGENEITY, MOST_SPREAD, SHAPES, catchability_classes
 
 _MOST_INDIVIDUALS = 200_000
 _MOST_OCCASIONS = 40
-_MOST_SPREAD = 3.0
 _LEAST_P = 1e-4
 # Data like the user's get unequal catchability only where it lowers the AIC by this much.
 _CLEAR_GAIN = 2
@@ -44,7 +43,7 @@ def _like(data: cmr.Histories | cmr.CatchSummary) -> dict[str, Any]:
         "N": size,
         "occasions": t,
         "p": min(float(f"{p:.3g}"), 0.999),
-        "time_effect": round(min(time_effect, _MOST_SPREAD), 2),
+        "time_effect": round(min(time_effect, MOST_SPREAD), 2),
         "heterogeneity": round(spread, 2),
     }
 
@@ -61,9 +60,7 @@ def _spread_like(data: cmr.Histories, size: int, p: float) -> float:
     if excess(0) >= 0:
         return 0.0
     return (
-        scipy.optimize.brentq(excess, 0, _MOST_SPREAD, xtol=1e-3)
-        if excess(_MOST_SPREAD) > 0
-        else _MOST_SPREAD
+        scipy.optimize.brentq(excess, 0, MOST_SPREAD, xtol=1e-3) if excess(MOST_SPREAD) > 0 else MOST_SPREAD
     )
 
 
@@ -85,14 +82,7 @@ def _spread_like(data: cmr.Histories, size: int, p: float) -> float:
             low=_LEAST_P,
             high=0.999,
         ),
-        cmr.Option(
-            "heterogeneity",
-            0.0,
-            "The standard deviation between individuals of the log odds of capture.",
-            label="Unequal catchability",
-            low=0,
-            high=_MOST_SPREAD,
-        ),
+        HETEROGENEITY,
         cmr.Option(
             "shape", "normal", "How individuals differ.", label="Shape of differences", choices=SHAPES
         ),
@@ -101,7 +91,7 @@ def _spread_like(data: cmr.Histories, size: int, p: float) -> float:
             0.0,
             "The standard deviation between occasions of the log odds of capture.",
             low=0,
-            high=_MOST_SPREAD,
+            high=MOST_SPREAD,
         ),
         cmr.Option(
             "trap_response",

@@ -7,7 +7,7 @@ import scipy
 
 import cmr_core as cmr
 
-from ._catchability import catchability_classes
+from ._catchability import HETEROGENEITY, catchability_classes
 
 _MOST_INDIVIDUALS = 10**9
 _MOST_PASSES = 100
@@ -55,14 +55,7 @@ def _like(data: cmr.Removal) -> dict[str, Any]:
             low=_LEAST_P,
             high=_MOST_P,
         ),
-        cmr.Option(
-            "heterogeneity",
-            0.0,
-            "The standard deviation between individuals of the log odds of capture.",
-            label="Unequal catchability",
-            low=0,
-            high=3,
-        ),
+        HETEROGENEITY,
         cmr.Option(
             "decline",
             0.0,

@@ -9,17 +9,8 @@ import psutil
 
 from tests.benchmarks.harness import Ratio
 from tests.serving import serve
-from tests.students import CLASS_SIZE, QUICK_SAMPLER, attending
+from tests.students import BOWL_ACTIONS, CLASS_SIZE, QUICK_SAMPLER, attending
 
-ACTIONS = [
-    "Scoop",
-    "Mark them",
-    "Put back and mix",
-    "Scoop again",
-    "Mark and mix",
-    "Scoop a third time",
-    "Reveal",
-]
 SECONDS_BETWEEN_CLICKS = 10
 CLASSES = 24
 PEER_NAME = "a one-chart Streamlit app"
@@ -33,7 +24,7 @@ st.vega_lite_chart({"layer": [{"data": {"values": [{"x": caught}]}, "mark": "poi
 
 async def _play(student, seat, pause):
     await student.open("classroom")
-    return [await pause(student) or await student.press(action) for action in ACTIONS]
+    return [await pause(student) or await student.press(action) for action in BOWL_ACTIONS]
 
 
 async def _type_counts(student, seat, pause, page="two-sample"):
@@ -75,7 +66,7 @@ def _megabytes_after_each_class(server):
         await student.open("two-sample", marked=100 + seat, caught=100, recaptured=30, **QUICK_SAMPLER)
         await student.finish()
         await student.open("classroom")
-        return [await student.press(ACTIONS[0])]
+        return [await student.press(BOWL_ACTIONS[0])]
 
     for index in range(CLASSES):
         asyncio.run(_lesson(server, visit, (2 + index) * CLASS_SIZE, paced=False))

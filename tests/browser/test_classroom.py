@@ -3,16 +3,7 @@ import re
 from playwright.sync_api import expect
 
 from tests.serving import PHONE, settle
-
-ACTIONS = [
-    "Scoop",
-    "Mark them",
-    "Put back and mix",
-    "Scoop again",
-    "Mark and mix",
-    "Scoop a third time",
-    "Reveal",
-]
+from tests.students import BOWL_ACTIONS
 
 
 def press(page, name, role="button"):
@@ -24,7 +15,7 @@ def test_a_whole_game_fits_a_projector_without_scrolling(server, page):
     page.goto(f"{server.url}/classroom")
     page.get_by_placeholder("Your guess").fill("700")
     prompt, scenes = page.locator(".st-key-lab-prompt"), page.locator(".lab-scene")
-    for action in ACTIONS:
+    for action in BOWL_ACTIONS:
         expect(page.get_by_test_id("stBaseButton-primary")).to_have_text(action)
         for part in (prompt, page.get_by_test_id("stBaseButton-primary"), *scenes.all()):
             expect(part).to_be_in_viewport(ratio=1)

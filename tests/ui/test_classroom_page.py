@@ -8,16 +8,7 @@ from cmr_core.teaching.bowl import Bowl, Step
 from cmr_core.teaching.groups import Row
 from cmr_core.teaching.toothpicks import MOST_DRAWS, Box
 from tests.pages import charts_of, rerun, text_of
-
-ACTIONS = [
-    "Scoop",
-    "Mark them",
-    "Put back and mix",
-    "Scoop again",
-    "Mark and mix",
-    "Scoop a third time",
-    "Reveal",
-]
+from tests.students import BOWL_ACTIONS
 
 
 def press(app, label):
@@ -33,7 +24,7 @@ def test_a_whole_game_has_one_obvious_button_at_a_time(open_page):
     app = open_page("classroom", state={"bowl": Bowl(seed=1)})
     end = Bowl(seed=1, step=Step.SCOOPED_THRICE, revealed=True).seen()
     app.number_input(key="bowl_guess").set_value(end.size + 25)
-    for action in ACTIONS:
+    for action in BOWL_ACTIONS:
         assert obvious(app) == [action]
         assert "Truth" not in text_of(app)
         press(app, action)
@@ -73,7 +64,7 @@ def test_a_shared_bowl_is_used_once(open_page):
     app.number_input(key="bowl_number").set_value(7)
     app.radio(key="bowl_scoop").set_value("Large")
     rerun(app)
-    for action in [*ACTIONS[:4], "Reveal now"]:
+    for action in [*BOWL_ACTIONS[:4], "Reveal now"]:
         press(app, action)
     assert app.session_state["bowl"].scoop == 120
     assert f"There were {Bowl(number=7).reveal().seen().size} beans" in text_of(app)
