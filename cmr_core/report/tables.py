@@ -107,16 +107,22 @@ def comparison_table(comparison: Comparison, quantity: str | None = None) -> Tab
             if entry.result is result
         ]
         if not result.estimates and quantity is None:
-            own = [{"Quantity": name, "Estimate": cell(value)} for name, value in result.fit.items()]
+            own = [_fit_row(name, value) for name, value in result.fit.items() if value is not None]
         notes = ", ".join(str(i) for i, remark in numbered if any(r is result for r in remark.results))
         if own or notes:
             note = f"{_KINDS.get(result.status, 'Warning')} [{notes}]" if notes else ""
             first, *rest = own or [{}]
+            note = " ".join(filter(None, [first.get("Note"), note]))
             rows += [first | {"Group": result.group or "", "Method": result.label, "Note": note}, *rest]
     headings = ["Group", "Method", subject, "Estimate", "SE", interval, "Type", "Note"]
     columns = {heading: [row.get(heading, "") for row in rows] for heading in headings}
     shown = {heading: cells for heading, cells in columns.items() if any(cells)}
     return Table("Comparison", shown)
+
+
+def _fit_row(name: str, value: Any) -> dict[str, str]:
+    """Words go in the last column, where they cannot push the figures apart."""
+    return {"Quantity": name, "Note" if isinstance(value, str) else "Estimate": cell(value)}
 
 
 def _cells(table: Table) -> tuple[Mapping[str, list[str]], list[bool]]:

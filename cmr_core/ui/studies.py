@@ -1,4 +1,4 @@
-"""Running a simulation study from a page, and what its two users draw alike."""
+"""Running a simulation study from a page, and the parts that the lab and the scenario pages both draw."""
 
 import threading
 import time

@@ -38,7 +38,8 @@ def review(
         )
     if (recaptures := int(fit.model.tallies.recaught.sum())) < _FEW_RECAPTURES:
         warnings.append(f"With so few recaptures ({recaptures}), the estimates and intervals are rough.")
-    return warnings + misfit(tests) + ranking.advice(phi, p), ranking
+    warnings += misfit(tests, by_group=bool(data.group_names))
+    return warnings + ranking.advice(phi, p), ranking
 
 
 def modelled(data: cmr.Histories, phi: str, p: str) -> cmr.Histories:

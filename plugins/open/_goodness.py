@@ -112,13 +112,14 @@ def signs(tests: Tests, threshold: float) -> str:
     return " and of ".join(found)
 
 
-def misfit(tests: Tests) -> list[str]:
+def misfit(tests: Tests, *, by_group: bool = False) -> list[str]:
     """A warning when the evidence against the model is strong."""
     overall, found = tests["overall"].p, signs(tests, ALARM)
     if not found and (overall is None or overall >= ALARM):
         return []
     cause = f", with signs of {found}" if found else ""
     return [
-        f"The data fail the goodness-of-fit tests (ĉ = {number(c_hat(tests))}){cause}. "
+        f"The data fail the goodness-of-fit tests{' within groups' * by_group} "
+        f"(ĉ = {number(c_hat(tests))}){cause}. "
         "Estimates may be biased, and their intervals too narrow."
     ]

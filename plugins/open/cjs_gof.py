@@ -113,7 +113,7 @@ def cjs_gof(data: cmr.Histories, by_group: bool, detail: bool) -> cmr.Result:
     fit = _figures(tests)
     for name in groups:
         fit |= _figures(parts[name], f"[{name}]")
-    warnings = misfit(tests)
+    warnings = misfit(tests, by_group=bool(groups))
     if left_out := data.observed - sum(testable(part).observed for part in groups.values() or [data]):
         warnings.append(f"The tests leave out {counted(left_out, 'individual')} not always looked for.")
     return cmr.Result(

@@ -15,7 +15,7 @@ from cmr_core.report.numbers import number
 from cmr_core.report.pictures import picture_of
 from cmr_core.report.pictures.two_sample import centre_distance
 from cmr_core.report.scale import robust_range
-from cmr_core.report.tables import comparison_html, remarks
+from cmr_core.report.tables import comparison_html, comparison_table, remarks
 from cmr_core.scenarios import SCENARIOS
 
 BEANS = cmr.TwoSample(99, 118, 62)
@@ -93,3 +93,10 @@ def test_every_chart_is_valid_vega_lite(scenario):
     assert len(charts) >= 3
     for chart in charts:
         altair.Root.validate(json.loads(json.dumps(chart.spec, allow_nan=False)))
+
+
+def test_words_among_a_tests_figures_leave_the_estimates_aligned():
+    comparison = cmr.compare(cmr.generate("open").data, ["cjs", "cjs-gof"])
+    columns = comparison_table(comparison).columns
+    assert comparison["cjs-gof"].fit["verdict"] in columns["Note"]
+    assert max(map(len, columns["Estimate"])) < 10
