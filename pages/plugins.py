@@ -4,8 +4,8 @@ import streamlit as st
 
 from cmr_core.details import Table
 from cmr_core.method import Declaration
+from cmr_core.phrases import counted
 from cmr_core.registry import registry, reload_plugins
-from cmr_core.report.numbers import counted
 from cmr_core.run import method_options
 from cmr_core.scenarios import SCENARIOS
 from cmr_core.ui.draw import literal, page_heading, show

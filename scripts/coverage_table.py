@@ -28,7 +28,7 @@ This is its best case: real data break assumptions. Use the [Simulation lab](sim
   below {FLOOR:.0%} by more than two of those errors.
 - In brackets is the share of runs that gave a warning (w) or no finite estimate (n), where it is 5% or more.
 - Settings are those of the scenario's generator; `a/b` is the small study, then the moderate one.
-- `python scripts/coverage_table.py [SCENARIO]... [--times 10] [--workers 2]` makes it again.
+- `python scripts/coverage_table.py --times 3 [SCENARIO]...` makes it again, in about half an hour.
 
 | Scenario | Method | Of | Interval | Small | Moderate | Runs | Settings |
 |---|---|---|---|---|---|--:|---|

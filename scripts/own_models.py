@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Model:
-    """Slower methods get fewer replicates, so that the whole table takes minutes."""
+    """Slower methods get fewer replicates."""
 
     method: str
     settings: Mapping[str, Any]

@@ -10,7 +10,8 @@ from cmr_core.contrib.conformance import findings
 from cmr_core.contrib.finding import Finding
 from cmr_core.contrib.loading import loaded
 from cmr_core.contrib.scorecard import Scorecard, scorecards
-from cmr_core.report.numbers import counted, number
+from cmr_core.phrases import counted
+from cmr_core.report.numbers import number
 
 _FAULTS_SHOWN = 3
 _LOW_COVERAGE = 0.9

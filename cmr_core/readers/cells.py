@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from datetime import datetime, time
 from functools import lru_cache
 
@@ -64,11 +64,6 @@ def _core(name: str) -> str:
     return "".join(parts[:-1] if len(parts) > 1 and parts[-1] in words.UNITS else parts)
 
 
-def spreadsheet_safe(text: str) -> str:
-    """With an apostrophe before what a spreadsheet would run as a formula."""
-    return "'" + text if text.startswith(_FORMULA_STARTS) else text
-
-
 def _is_special(label: str) -> bool:
     plain = "".join(tokens(label))
     reserved = (
@@ -91,18 +86,3 @@ def guarded(label: str, *, numbers: bool = False) -> str:
 
 def unguarded(text: str) -> str:
     return text[1:] if is_guarded(text) else text
-
-
-def quoted(text: str) -> str:
-    """For a message: in quotes, and never long."""
-    return f"'{text if len(text) <= 40 else text[:37] + '...'}'"
-
-
-def listed(names: Iterable[str], most: int = 6) -> str:
-    items = list(names)
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(quoted, items[:most])) + more
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + ("" if number == 1 or noun.endswith("s") else "s")

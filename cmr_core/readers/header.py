@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, quoted
 
 from . import vocabulary as words
-from .cells import counted, folded, is_a, key, quoted
+from .cells import folded, is_a, key
 from .dates import parse_date
 from .grid import Grid
 from .hints import Hints

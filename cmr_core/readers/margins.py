@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from cmr_core.errors import DataError
+from cmr_core.phrases import quoted
 
 from . import vocabulary as words
-from .cells import folded, is_a, key, quoted, tokens
+from .cells import folded, is_a, key, tokens
 from .grid import Grid
 from .hints import Hints
 from .numerals import is_number, readings

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, quoted
 
-from .cells import clean, counted, guarded, quoted
+from .cells import clean, guarded
 from .grid import Grid
 from .hints import NONE, Hints
 from .table import Table

@@ -8,9 +8,9 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from cmr_core.data import Data
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, listed
 
 from . import delimited, mark
-from .cells import counted, listed
 from .frames import frame_grid
 from .grid import Grid
 from .header import make_table

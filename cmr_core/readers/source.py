@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import IO, Any
 
 from cmr_core.errors import DataError, OptionError
+from cmr_core.phrases import quoted
 
-from .cells import quoted
 from .limits import MAX_FILE_BYTES
 
 _MARKS = (

@@ -10,9 +10,10 @@ from typing import NoReturn
 import numpy as np
 
 from cmr_core.errors import DataError
+from cmr_core.phrases import listed, quoted
 
 from . import vocabulary as words
-from .cells import folded, is_a, key, listed, quoted, unguarded
+from .cells import folded, is_a, key, unguarded
 from .grid import Codes, Grid, Mask, tally
 from .hints import NONE, Hints
 from .numerals import is_number, readings

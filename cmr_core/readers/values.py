@@ -5,9 +5,10 @@ import unicodedata
 import numpy as np
 
 from cmr_core.data.base import MAX_COUNT, Floats, Ints
+from cmr_core.phrases import quoted
 
 from . import vocabulary as words
-from .cells import folded, quoted, unguarded
+from .cells import folded, unguarded
 from .grid import Codes, Mask
 from .numerals import readings
 from .table import Column, Table

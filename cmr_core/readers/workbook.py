@@ -9,8 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from cmr_core.errors import DataError
+from cmr_core.phrases import listed, quoted
 
-from .cells import key, listed, quoted, text_of
+from .cells import key, text_of
 from .grid import Grid
 from .limits import MAX_UNPACKED_BYTES, check_cells
 

@@ -26,7 +26,3 @@ def span(lower: float | None, upper: float | None) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
-
-
-def counted(count: float, noun: str, plural: str = "") -> str:
-    return f"{number(count)} {noun if count == 1 else plural or noun + 's'}"

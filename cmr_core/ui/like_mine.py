@@ -7,8 +7,9 @@ import streamlit as st
 from cmr_core.errors import DataError, Declined, OptionError, describe
 from cmr_core.method import Generator
 from cmr_core.options import resolve_options
+from cmr_core.phrases import counted
 from cmr_core.registry import registry
-from cmr_core.report.numbers import counted, number
+from cmr_core.report.numbers import number
 from cmr_core.study.charts import distributions_chart
 from cmr_core.study.ranking import ranked
 

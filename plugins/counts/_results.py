@@ -8,11 +8,12 @@ import cmr_core as cmr
 from cmr_core.data.base import Floats
 from cmr_core.method import Progress
 from cmr_core.numerics import quadrature
+from cmr_core.phrases import listed
 from cmr_core.report.numbers import latex_number as tex
 from cmr_core.report.numbers import number
 
 from ._column import Approximation, Column, ColumnFit, LogProbability
-from ._shared import listed, present_species
+from ._shared import present_species
 
 # A fall in log-likelihood of one half is a shift of one standard error.
 _MATERIAL_SHORTFALL = 0.5

@@ -7,6 +7,7 @@ import numpy as np
 
 import cmr_core as cmr
 from cmr_core.data.base import Floats
+from cmr_core.phrases import listed
 
 WIDEST = 1000.0
 OPTIONS = (
@@ -68,7 +69,3 @@ def present_species(data: cmr.Counts, mu: float | None, sigma2: float | None) ->
         raise cmr.Declined("Every count is zero, so there is no mean to estimate.")
     absent = [name for name, found in zip(data.species, present, strict=True) if not found]
     return np.flatnonzero(present).tolist(), [f"Left out, as never seen: {listed(absent)}."] if absent else []
-
-
-def listed(names: list[str]) -> str:
-    return ", ".join(names[:4]) + (f" and {len(names) - 4:,} more" if len(names) > 4 else "")

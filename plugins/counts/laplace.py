@@ -7,10 +7,11 @@ import cmr_core as cmr
 from cmr_core.data.base import Floats
 from cmr_core.method import Progress
 from cmr_core.numerics import latent_normals
+from cmr_core.phrases import listed
 
 from ._column import Column, ColumnFit
 from ._results import approximation_warnings, column_result, exact_loglik, separate_fits
-from ._shared import ASSUMPTIONS, MODEL, OPTIONS, is_large, listed, site_offsets
+from ._shared import ASSUMPTIONS, MODEL, OPTIONS, is_large, site_offsets
 
 # With a larger share of zeros than this, the approximation can inflate σ² many times over.
 _MOSTLY_ZEROS = 0.7

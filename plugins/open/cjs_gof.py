@@ -1,5 +1,5 @@
 import cmr_core as cmr
-from cmr_core.report.numbers import counted
+from cmr_core.phrases import counted
 from cmr_core.report.numbers import latex_number as tex
 
 from ._goodness import TESTS, Test, Tests, c_hat, misfit, run_tests, signs, summed, testable

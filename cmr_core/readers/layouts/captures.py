@@ -6,9 +6,10 @@ import numpy as np
 
 from cmr_core.data import Histories
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, listed, quoted
 
 from .. import vocabulary as words
-from ..cells import counted, listed, quoted, tokens
+from ..cells import tokens
 from ..grid import Codes, Mask
 from ..limits import check_occasions
 from ..table import Column, Table

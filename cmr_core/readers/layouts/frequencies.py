@@ -8,9 +8,10 @@ import numpy as np
 
 from cmr_core.data import Abundances, Counts, Data
 from cmr_core.errors import DataError
+from cmr_core.phrases import quoted
 
 from .. import vocabulary as words
-from ..cells import key, quoted
+from ..cells import key
 from ..limits import MAX_SITES
 from ..numerals import readings
 from ..table import Column, Table

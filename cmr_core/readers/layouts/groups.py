@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from cmr_core.phrases import counted, quoted
+
 from .. import vocabulary as words
-from ..cells import counted, quoted
 from ..grid import Codes
 from ..table import Column, Table
 from ..values import categories, is_unknown

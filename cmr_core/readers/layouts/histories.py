@@ -4,9 +4,9 @@ import numpy as np
 
 from cmr_core.data import Histories
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, listed, quoted
 
 from .. import vocabulary as words
-from ..cells import counted, listed, quoted
 from ..grid import Codes
 from ..table import Column, Table
 from ..values import categories, first_repeat

@@ -5,9 +5,10 @@ from collections import Counter
 from itertools import pairwise
 
 from cmr_core.errors import DataError
+from cmr_core.phrases import listed
 
 from .. import vocabulary as words
-from ..cells import folded, is_guarded, listed
+from ..cells import folded, is_guarded
 from ..dates import month_of, parse_date
 from ..table import Column, Table
 from .marks import holds_marks, is_mark

@@ -2,9 +2,9 @@
 
 from cmr_core.data import Removal
 from cmr_core.errors import DataError
+from cmr_core.phrases import listed, quoted
 
 from .. import vocabulary as words
-from ..cells import listed, quoted
 from ..numerals import is_number
 from ..table import Column, Table
 from ..values import numbers

@@ -3,9 +3,9 @@
 import numpy as np
 
 from cmr_core.errors import DataError
+from cmr_core.phrases import quoted
 
 from .. import vocabulary as words
-from ..cells import quoted
 from ..grid import Codes
 from ..table import Column, Table
 from ..values import first_repeat, numbers

@@ -7,9 +7,10 @@ import numpy as np
 from cmr_core.data import Counts
 from cmr_core.data.base import Floats, Ints
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, listed, quoted
 
 from .. import vocabulary as words
-from ..cells import counted, folded, listed, quoted, unguarded
+from ..cells import folded, unguarded
 from ..limits import check_cells
 from ..numerals import is_number
 from ..table import Column, Table

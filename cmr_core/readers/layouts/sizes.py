@@ -4,9 +4,9 @@ import numpy as np
 
 from cmr_core.data.base import Ints
 from cmr_core.errors import DataError
+from cmr_core.phrases import listed, quoted
 
 from .. import vocabulary as words
-from ..cells import listed, quoted
 from ..grid import Mask
 from ..numerals import readings
 from ..table import Column, Table

@@ -6,9 +6,9 @@ import numpy as np
 
 from cmr_core.data import Abundances, Counts, Data
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, listed, quoted
 
 from .. import vocabulary as words
-from ..cells import counted, listed, quoted
 from ..grid import Grid
 from ..hints import NONE
 from ..table import Column, Table

@@ -6,9 +6,10 @@ import numpy as np
 
 from cmr_core.data import CatchSummary, TwoSample
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, listed, quoted
 
 from .. import vocabulary as words
-from ..cells import counted, key, listed, quoted, unguarded
+from ..cells import key, unguarded
 from ..grid import Codes
 from ..table import Column, Table
 from ..values import categories, counts, first_repeat

@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 
 from cmr_core.errors import DataError
+from cmr_core.phrases import counted, listed, quoted
 
-from ..cells import counted, folded, listed, quoted, tokens
+from ..cells import folded, tokens
 from ..dates import parse_date, parse_month, parse_serial, parse_year_first, period_of
 from ..grid import Codes, tally
 from ..numerals import readings

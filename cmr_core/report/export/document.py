@@ -11,10 +11,11 @@ import cmr_core
 from cmr_core.comparison import Comparison
 from cmr_core.data import Data
 from cmr_core.details import Table
+from cmr_core.phrases import counted
 from cmr_core.quantities import quantity_label
 from cmr_core.report.agreement import agreement
 from cmr_core.report.entries import Entry, Truth, by_group, entries, group_truth, headline, quantities
-from cmr_core.report.numbers import counted, percent
+from cmr_core.report.numbers import percent
 from cmr_core.report.pictures import picture_of
 from cmr_core.report.tables import STYLE, cell, comparison_table, remarks_html
 from cmr_core.scenarios import find_scenario

@@ -6,8 +6,8 @@ from html import escape
 
 from cmr_core.details import Heatmap, Plot, Table
 from cmr_core.errors import describe
+from cmr_core.phrases import counted
 from cmr_core.report.charts import Chart
-from cmr_core.report.numbers import counted
 from cmr_core.report.tables import table_html
 
 from .images import chart_svg

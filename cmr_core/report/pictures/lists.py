@@ -3,7 +3,8 @@
 import numpy as np
 
 from cmr_core.data import Histories
-from cmr_core.report.numbers import counted, number
+from cmr_core.phrases import counted
+from cmr_core.report.numbers import number
 from cmr_core.report.vega import INK, MUTED, PALETTE, Chart, Spec, layer, layered, tooltip
 
 _MOST_ROWS = 15

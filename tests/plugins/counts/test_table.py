@@ -58,7 +58,7 @@ def test_a_species_never_seen_is_left_out_and_one_left_is_the_column_fit():
         assert result.estimates["sigma2[seen]"].value == pytest.approx(
             alone.estimates["sigma2"].value, rel=1e-4
         )
-        assert result.warnings == ("Left out, as never seen: absent.",)
+        assert result.warnings == ("Left out, as never seen: 'absent'.",)
 
 
 @pytest.mark.parametrize("method", ["pln-variational", "pln-exact", "pln-laplace"])
