@@ -21,7 +21,8 @@ CHAIN_OPTIONS = (
 )
 # Longer chains are thinned, so that memory and the cost of diagnostics stay bounded.
 _KEPT_PER_CHAIN = 1024
-_PROGRESS_EVERY = 32
+# Often, because this is also where a chain gives way to a page.
+_PROGRESS_EVERY = 2
 _MOST_ERRORS_OFF = 5
 
 

@@ -17,7 +17,10 @@ Work = Callable[[Progress], Any]
 _THREADS = 3
 # Browsers slow a hidden tab's timers to once a minute.
 _PATIENCE_SECONDS = 90
-_LONGEST_PAUSE_SECONDS = 0.25
+# On a busy server a job still gets a turn between pauses.
+_LONGEST_PAUSE_SECONDS, _TURN_SECONDS = 0.25, 0.05
+# A page's messages are still being sent just after it has run.
+_SENDING_SECONDS = 0.03
 
 
 @dataclass(eq=False)
@@ -28,6 +31,7 @@ class Job:
     value: Any = None
     error: Exception | None = None
     done: bool = False
+    turn_ends: float = 0.0
     watchers: dict[Hashable, float] = field(default_factory=dict)
     """When each session last asked for it."""
 
@@ -38,6 +42,7 @@ class Pool:
         self._waiting: queue.SimpleQueue[Job] = queue.SimpleQueue()
         self._changed = threading.Condition()
         self._threads = self._pages_running = 0
+        self._sent_by = 0.0
 
     def request(self, key: Hashable, work: Work, watcher: Hashable) -> Job:
         """The job for `key`: finished if its value is cached, else running or queued."""
@@ -71,15 +76,27 @@ class Pool:
         finally:
             with self._changed:
                 self._pages_running -= 1
+                self._sent_by = time.monotonic() + _SENDING_SECONDS
                 self._changed.notify_all()
 
     def _report(self, job: Job, share: float) -> None:
         job.share = min(max(float(share), 0.0), 1.0)
         with self._changed:
-            self._changed.wait_for(lambda: not self._pages_running, _LONGEST_PAUSE_SECONDS)
+            self._give_way(job)
             if max(job.watchers.values(), default=-float("inf")) < time.monotonic() - _PATIENCE_SECONDS:
                 self._forget(job)
                 raise Cancelled
+
+    def _give_way(self, job: Job) -> None:
+        now = time.monotonic()
+        if now < job.turn_ends:
+            return
+        deadline = now + _LONGEST_PAUSE_SECONDS
+        while (until := deadline if self._pages_running else min(self._sent_by, deadline)) > now:
+            self._changed.wait(until - now)
+            now = time.monotonic()
+        if now >= deadline:
+            job.turn_ends = now + _TURN_SECONDS
 
     def _forget(self, job: Job) -> None:
         if self._jobs.get(job.key) is job:

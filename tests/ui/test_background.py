@@ -62,3 +62,16 @@ def test_a_job_that_raises_keeps_its_error_and_its_thread(jobs):
     failed = [pool.request(object(), lambda progress: 1 / 0, "one") for _ in range(jobs)]
     wait_until(lambda: all(job.done for job in failed))
     assert {type(job.error) for job in failed} == {ZeroDivisionError}
+
+
+def test_a_job_still_finishes_while_pages_never_stop_running():
+    def many_reports(progress):
+        for step in range(10_000):
+            progress(step / 10_000)
+        return "answer"
+
+    pool = Pool()
+    with pool.page_running():
+        job = pool.request(object(), many_reports, "one")
+        wait_until(lambda: job.done)
+    assert job.value == "answer"

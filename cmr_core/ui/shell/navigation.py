@@ -12,9 +12,8 @@ from cmr_core.ui.site import STYLE, sections
 if str(APP_ROOT) not in sys.path:
     sys.path.append(str(APP_ROOT))
 
-st.set_page_config(page_icon="🐟", layout="wide")
-page = st.navigation(sections(), position="top")
-st.set_page_config(page_title=f"{page.title} · Recapture Lab")
-st.html(f"<style>{STYLE}</style>")
 with page_run():
+    page = st.navigation(sections(), position="top")
+    st.set_page_config(page_title=f"{page.title} · Recapture Lab", page_icon="🐟", layout="wide")
+    st.html(f"<style>{STYLE}</style>")
     page.run()
