@@ -53,3 +53,9 @@ def test_a_stale_method_reference_is_noticed(tmp_path):
     stale.write_text((ROOT / "docs" / "methods.md").read_text("utf-8").replace("Chapman", "Chap"), "utf-8")
     with pytest.raises(AssertionError, match="out of date"):
         run(str(ROOT / "scripts" / "method_reference.py"), "--check", str(stale), folder=tmp_path)
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name)
+def test_links_lead_to_files_that_exist(page):
+    targets = re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
