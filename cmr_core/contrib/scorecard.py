@@ -24,15 +24,14 @@ class Scorecard:
 
 
 def scorecards(item: Declaration, replicates: int | None = None) -> Iterator[Scorecard]:
-    """One for each of an estimator's scenarios; for a sampler, one for the first model that it takes."""
+    """One for each of an estimator's scenarios; for a sampler, one on the model with the most peers."""
     if isinstance(item, Estimator):
         for scenario in item.scenarios:
             yield _estimator_card(item, scenario, replicates)
     elif isinstance(item, Sampler):
-        for estimator in registry().estimators.values():
-            if estimator.bayesian and (card := _sampler_card(item, estimator, replicates)):
-                yield card
-                return
+        bayesian = [estimator for estimator in registry().estimators.values() if estimator.bayesian]
+        if contests := [tasks for estimator in bayesian if (tasks := _contest(item, estimator))]:
+            yield _sampler_card(max(contests, key=len), replicates)
 
 
 def _estimator_card(estimator: Estimator, scenario: str, replicates: int | None) -> Scorecard:
@@ -48,15 +47,18 @@ def _estimator_card(estimator: Estimator, scenario: str, replicates: int | None)
     return Scorecard(scenario, study.rows(study.rows()[0]["quantity"] if study.quantities else None))
 
 
-def _sampler_card(sampler: Sampler, estimator: Estimator, replicates: int | None) -> Scorecard | None:
-    scenario = estimator.scenarios[0]
-    tasks = Task(estimator, generate(scenario).data, _SHORT_CHAINS).per_sampler()
+def _contest(sampler: Sampler, estimator: Estimator) -> list[Task]:
+    """The sampler's task on this model, then those of the quick samplers; empty if it does not take it."""
+    tasks = Task(estimator, generate(estimator.scenarios[0]).data, _SHORT_CHAINS).per_sampler()
     own = next((task for task in tasks if task.options.get("sampler") == sampler.id), None)
-    if own is None:
-        return None
-    count = replicates or _affordable(own)
+    return [] if own is None else [own, *(task for task in tasks if task is not own and not task.slow)]
+
+
+def _sampler_card(tasks: list[Task], replicates: int | None) -> Scorecard:
+    estimator, scenario = tasks[0].estimator, tasks[0].data.scenario
+    count = replicates or _affordable(tasks[0])
     rows = []
-    for task in [own, *(task for task in tasks if task is not own and not task.slow)]:
+    for task in tasks:
         # The same seed gives each sampler the same data sets.
         options = {estimator.id: task.options}
         study = simulate(scenario, methods=[estimator.id], options=options, replicates=count)
