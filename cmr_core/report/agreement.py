@@ -1,6 +1,7 @@
 """A sentence or two on what agrees and what does not."""
 
 import math
+from collections import Counter
 from statistics import median
 
 from cmr_core.comparison import Comparison
@@ -21,7 +22,7 @@ def agreement(comparison: Comparison, quantity: str | None = None, truth: Truth 
     if not listed:
         return "No method gives an estimate from these data. The table says why."
     if len({entry.name for entry in listed}) > 1:
-        return " ".join(filter(None, [_across_names(listed), _coverage(listed, truth)]))
+        return " ".join(filter(None, [_across_names(listed), _coverage(listed, truth), _warned(listed)]))
     return " ".join(filter(None, [_spread(listed), _conflict(listed), _coverage(listed, truth)]))
 
 
@@ -47,7 +48,8 @@ def _disjoint(listed: list[Entry]) -> tuple[Entry, Entry] | None:
 def _spread(listed: list[Entry]) -> str:
     values = [_value(entry) for entry in listed]
     if len(values) == 1:
-        return f"Only {listed[0].label} gives an estimate: {number(values[0])}."
+        caveat = ", with a warning" if listed[0].result.warnings else ""
+        return f"Only {listed[0].label} gives an estimate: {number(values[0])}{caveat}."
     least, most = number(min(values)), number(max(values))
     if least == most:
         sentence = f"All {len(values)} estimates are {least}"
@@ -55,9 +57,23 @@ def _spread(listed: list[Entry]) -> str:
         sentence = f"The {len(values)} estimates run from {least} to {most} (median {number(median(values))})"
     warned = sum(bool(entry.result.warnings) for entry in listed)
     if 2 * warned > len(listed):
-        return f"{sentence}, but {'all' if warned == len(listed) else 'most'} carry a warning: read it first."
+        share = "all" if warned == len(listed) else "most"
+        return f"{sentence}, but {share} carry a warning{_commonest_warning(listed)}"
     overlap = len(_with_intervals(listed)) > 1 and not _disjoint(listed)
     return sentence + (", and their intervals overlap." if overlap else ".")
+
+
+def _commonest_warning(listed: list[Entry]) -> str:
+    """The end of a sentence. A method counts once, however many samplers run it."""
+    given = dict.fromkeys((text, entry.result.method) for entry in listed for text in entry.result.warnings)
+    ((text, methods),) = Counter(text for text, _ in given).most_common(1)
+    return f", such as: “{text}”" if methods > 1 else ": read it in the table."
+
+
+def _warned(listed: list[Entry]) -> str:
+    """Only the forest plot marks warnings itself."""
+    labels = dict.fromkeys(entry.result.label for entry in listed if entry.result.warnings)
+    return f"The table has a warning for {', '.join(labels)}." if labels else ""
 
 
 def _conflict(listed: list[Entry]) -> str:

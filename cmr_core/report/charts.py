@@ -50,7 +50,7 @@ def _axes(plot: Plot, rows: list[dict[str, Any]]) -> tuple[Spec, Spec]:
     xs = [row["x"] for row in rows if row.get("x") is not None]
     if any(isinstance(x, str) for x in xs):
         order = list(dict.fromkeys(xs))
-        slanted = len(order) * max(len(str(x)) for x in order) > 70 and max(len(str(x)) for x in order) > 3
+        slanted = len(order) * max(len(str(x)) for x in order) > 55 and max(len(str(x)) for x in order) > 3
         axis = {"labelAngle": -40 if slanted else 0, "labelOverlap": len(order) > 25}
         x = {
             "field": "x",

@@ -49,7 +49,7 @@ def few_recaptures(recaptured: int, where: str = "", *, replacement: bool = Fals
     if recaptured >= FEW_RECAPTURES:
         return []
     found = {0: "no recaptures", 1: "only 1 recapture"}.get(recaptured, f"only {recaptured} recaptures")
-    remedy = "Draw more." if replacement else "Use hypergeometric."
+    remedy = "Draw more." if replacement else "Catch more of that group." if where else "Use hypergeometric."
     return [f"With {found}{where}, the estimate is biased and its interval unreliable. {remedy}"]
 
 

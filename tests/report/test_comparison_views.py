@@ -100,3 +100,14 @@ def test_words_among_a_tests_figures_leave_the_estimates_aligned():
     columns = comparison_table(comparison).columns
     assert comparison["cjs-gof"].fit["verdict"] in columns["Note"]
     assert max(map(len, columns["Estimate"])) < 10
+
+
+def test_a_warning_that_methods_share_is_quoted_under_the_chart():
+    comparison = cmr.compare(cmr.TwoSample(99, 118, 0), options={"bayes": {"sampler": "exact"}})
+    assert "all carry a warning, such as: “With no recaptures" in agreement(comparison)
+
+
+def test_a_series_says_which_of_its_methods_carry_a_warning():
+    transients = cmr.Histories.from_counts({"1111": 40, "1000": 90, "0100": 90, "0111": 9, "1011": 9}, "open")
+    assert "warning for Jolly-Seber." in agreement(cmr.compare(transients, ["jolly-seber"]))
+    assert "warning" not in agreement(cmr.compare(cmr.generate("open").data, ["jolly-seber"]))
