@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from cmr_core.data import Data
 from cmr_core.errors import OptionError
 from cmr_core.registry import registry
-from cmr_core.result import Result
+from cmr_core.result import Result, strict
 from cmr_core.run import Task, find_estimator, scenario_of
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class Comparison:
         results = [
             result.to_dict()
             | {"label": result.label, "group": result.group}
-            | {"options": {k: list(v) if isinstance(v, tuple) else v for k, v in result.options.items()}}
+            | {"options": strict(result.options)}
             for result in self.results
         ]
         settings = {"scenario": self.data.scenario, "level": self.level, "seed": self.seed}

@@ -46,8 +46,7 @@ class Estimate:
         return cls(value, se, observed + unseen / factor, observed + unseen * factor, "log-normal")
 
     def to_dict(self) -> dict[str, Any]:
-        numbers = {name: _strict(getattr(self, name)) for name in ("value", "se", "lower", "upper")}
-        return numbers | {"interval": self.interval}
+        return strict({name: getattr(self, name) for name in ("value", "se", "lower", "upper", "interval")})
 
 
 @dataclass(frozen=True)
@@ -81,9 +80,16 @@ class Result:
             "message": self.message,
             "warnings": list(self.warnings),
             "estimates": {name: estimate.to_dict() for name, estimate in self.estimates.items()},
-            "fit": {name: _strict(value) for name, value in self.fit.items()},
+            "fit": strict(self.fit),
         }
 
 
+def strict(values: Mapping[str, Any]) -> dict[str, Any]:
+    """As JSON can hold them: None for what is not finite, and lists for tuples."""
+    return {name: _strict(value) for name, value in values.items()}
+
+
 def _strict(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return list(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value

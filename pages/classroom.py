@@ -1,8 +1,6 @@
 """Mark and recapture without beans: two games, the whole class's counts, and the model behind them."""
 
-import streamlit as st
-
-from cmr_core.ui.draw import page_heading
+from cmr_core.ui.draw import lazy_tabs, page_heading
 from pages._parts.classroom_bowl import bowl_game
 from pages._parts.classroom_groups import whole_class
 from pages._parts.classroom_model import how_it_is_built
@@ -18,9 +16,4 @@ VIEWS = {
 
 add_scene_style()
 page_heading("Classroom", "Count what you cannot see. No beans needed.")
-for tab, view in zip(
-    st.tabs(list(VIEWS), key="classroom:tab", on_change="rerun"), VIEWS.values(), strict=True
-):
-    if tab.open:
-        with tab:
-            view()
+lazy_tabs(VIEWS, "classroom:tab")

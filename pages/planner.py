@@ -1,14 +1,12 @@
 """How many to mark and how many to catch again, for a wanted precision, at the least cost."""
 
-from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
-from cmr_core.details import Detail
 from cmr_core.planning import cheapest, plan_with
-from cmr_core.report.charts import Chart
 from cmr_core.ui.cache import cached
-from cmr_core.ui.draw import page_heading, show
+from cmr_core.ui.draw import lazy_tabs, page_heading, show
 from pages._parts.planner import ask, summarise
 from pages._parts.planner_figures import cost_plot, outcome_plot, plans_table, wrong_guess_plot
 
@@ -26,14 +24,11 @@ with answer:
             best = cached(("plan", goal, costs), lambda: cheapest(goal, costs))
         plan = best if marked is None else plan_with(goal, costs, marked)
         summarise(plan, best)
-        figures: dict[str, Callable[[], Detail | Chart]] = {
-            "Cost": lambda: cost_plot(plan, best),
-            "Other plans": lambda: plans_table(best),
-            "What you may get": lambda: outcome_plot(plan),
-            "If the guess is wrong": lambda: wrong_guess_plot(plan),
+        draw = partial(show, height=190)
+        panels = {
+            "Cost": lambda: draw(cost_plot(plan, best)),
+            "Other plans": lambda: draw(plans_table(best)),
+            "What you may get": lambda: draw(outcome_plot(plan)),
+            "If the guess is wrong": lambda: draw(wrong_guess_plot(plan)),
         }
-        tabs = st.tabs(list(figures), key="planner:tab", on_change="rerun")
-        for tab, figure in zip(tabs, figures.values(), strict=True):
-            if tab.open:
-                with tab:
-                    show(figure(), height=190)
+        lazy_tabs(panels, "planner:tab")

@@ -8,7 +8,7 @@ from cmr_core.comparison import plan
 from cmr_core.mcmc.trials import run_trial
 from cmr_core.registry import registry
 from cmr_core.run import Task, method_options
-from cmr_core.ui.draw import literal, page_heading
+from cmr_core.ui.draw import lazy_tabs, literal, page_heading
 from cmr_core.ui.jobs import await_jobs, request
 from cmr_core.ui.settings import Settings
 from cmr_core.ui.view import task_key
@@ -67,9 +67,4 @@ else:
             label: job for label, job in jobs.items() if label.lower() not in map(str.lower, trials)
         }:
             await_jobs(list(waiting.values()), f"Still running: {', '.join(waiting)}")
-    for tab, panel in zip(
-        st.tabs(list(panels), key="samplers:tab", on_change="rerun"), panels.values(), strict=True
-    ):
-        if tab.open:
-            with tab:
-                panel(bench)
+    lazy_tabs({title: partial(panel, bench) for title, panel in panels.items()}, "samplers:tab")

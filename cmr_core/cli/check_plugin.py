@@ -12,6 +12,7 @@ from cmr_core.contrib.loading import loaded
 from cmr_core.contrib.scorecard import Scorecard, scorecards
 from cmr_core.phrases import counted
 from cmr_core.report.numbers import number
+from cmr_core.report.tables import aligned
 
 _FAULTS_SHOWN = 3
 _LOW_COVERAGE = 0.9
@@ -66,11 +67,9 @@ def _show_scores(card: Scorecard) -> None:
         return
     data_sets = counted(own["replicates"], f"simulated {card.generator} data set")
     click.echo(f"\n  {own['quantity']} = {number(own['truth'])} in {data_sets} (± Monte Carlo error)")
-    lines = [_HEADINGS, *map(_cells, card.rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for label, *cells in lines:
-        aligned = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
-        click.echo("  " + "   ".join([label.ljust(widths[0]), *aligned]))
+    columns = dict(zip(_HEADINGS, zip(*map(_cells, card.rows), strict=True), strict=True))
+    for line in aligned(columns, [heading != "Method" for heading in columns]):
+        click.echo(f"  {line}")
     if own["coverage"] + 2 * own["coverage_se"] < _LOW_COVERAGE:
         click.secho("  Its 95% intervals miss the truth far more often than they say.", fg="yellow")
 

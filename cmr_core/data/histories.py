@@ -11,6 +11,7 @@ from cmr_core.errors import DataError
 from .base import Data, Ints, labels, same_length, whole_numbers
 
 NOT_SAMPLED = -1
+MARKS = {1: "1", 0: "0", NOT_SAMPLED: "."}
 _SCENARIOS = ("closed", "lists", "open")
 
 
@@ -72,7 +73,7 @@ class Histories(Data):
         cls, counts: Mapping[str, int], scenario: str = "closed", names: Iterable[str] | None = None
     ) -> Self:
         """From `{"110": 19, "011": 38, ...}`; "." is not sampled, a negative count a loss on capture."""
-        codes = {"1": 1, "0": 0, ".": NOT_SAMPLED}
+        codes = {mark: code for code, mark in MARKS.items()}
         for history in counts:
             if set(history) - set(codes):
                 raise DataError(f"The history {history!r} may hold only 0, 1 and '.'.")

@@ -5,18 +5,9 @@ import scipy
 from numpy.typing import ArrayLike
 
 from cmr_core.data.base import Floats
+from cmr_core.numerics.special import stirling_gap
 
-_SERIES_FROM = 30.0
 _UNDERFLOW = 1e-280
-
-
-def _factorial_rest(x: Floats) -> Floats:
-    """ln x! - x ln x + x, for x above 0."""
-    inverse = 1 / np.maximum(x, _SERIES_FROM)
-    square = inverse * inverse
-    series = inverse * (1 / 12 - square * (1 / 360 - square * (1 / 1260 - square / 1680)))
-    direct = scipy.special.gammaln(x + 1) - x * np.log(x) + x
-    return np.where(x < _SERIES_FROM, direct, 0.5 * np.log(2 * np.pi * x) + series)
 
 
 def log_count(count: ArrayLike, log_mean: ArrayLike) -> Floats:
@@ -24,7 +15,7 @@ def log_count(count: ArrayLike, log_mean: ArrayLike) -> Floats:
     count, log_mean = np.asarray(count, float), np.asarray(log_mean, float)
     positive = np.where(count > 0, count, 1.0)
     excess = log_mean - np.log(positive)
-    logs = positive * (excess - np.expm1(excess)) - _factorial_rest(positive)
+    logs = positive * (excess - np.expm1(excess)) - stirling_gap(positive)
     return np.where(count > 0, logs, -np.exp(log_mean))
 
 
@@ -46,4 +37,4 @@ def log_negative_binomial(count: ArrayLike, shape: ArrayLike, rate: ArrayLike) -
     total = shape + count
     log_share = np.log(total / (1 + rate))
     both = log_count(shape, log_share + np.log(rate)) + log_count(count, log_share)
-    return np.log(shape / total) + both + _factorial_rest(total)
+    return np.log(shape / total) + both + stirling_gap(total)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from cmr_core.data.base import Floats
 from cmr_core.errors import Declined
+from cmr_core.numerics.special import stirling_gap
 
 Mask = NDArray[np.bool_]
 
@@ -83,13 +84,6 @@ def deviance(counts: Floats, fitted: Floats) -> Floats:
 def saturated_loglik(counts: Floats) -> float:
     """With ln y!; a model's log-likelihood is this less half its deviance."""
     return -float(stirling_gap(counts).sum())
-
-
-def stirling_gap(x: Floats) -> Floats:
-    """ln Γ(x + 1) - x ln x + x, without the cancellation of that difference when x is huge."""
-    large = np.maximum(x, 1e3)
-    series = np.log(2 * np.pi * large) / 2 + 1 / (12 * large) - 1 / (360 * large**3)
-    return np.where(x > 1e3, series, scipy.special.gammaln(x + 1) - scipy.special.xlogy(x, x) + x)
 
 
 def live_cells(design: Floats, counts: Floats) -> Mask:

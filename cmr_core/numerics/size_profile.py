@@ -1,32 +1,49 @@
-"""The profile likelihood of a population's size, for models that state it directly: limits and picture."""
+"""The profile likelihood of a population's size: its limits and picture."""
 
 import math
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+import scipy
 
 from cmr_core.details import Layer, Plot
-from cmr_core.numerics.poisson import stirling_gap
-from cmr_core.numerics.poisson_size import size_limits
+from cmr_core.numerics.search import profile_limits
 from cmr_core.report.numbers import percent
 from cmr_core.result import z_score
 
 _POINTS = 25
+# A profile still above the cut at this multiple of the estimate is taken never to reach it.
+_FARTHEST = 1e7
+
+
+def size_limits(
+    loglik: Callable[[float], float], observed: float, unseen: float, se: float, level: float
+) -> tuple[float, float]:
+    """The limits of N. `loglik` takes the number never seen, and peaks at or below `unseen`."""
+    best = 0.0
+    if unseen > 0:
+        found = scipy.optimize.minimize_scalar(
+            lambda missed: -loglik(missed),
+            bounds=(0, unseen),
+            method="bounded",
+            options={"xatol": 3e-3 * min(se, unseen)},
+        )
+        best = max(float(found.x), 0.0, key=loglik)
+    ceiling = _FARTHEST * (observed + unseen)
+    step = min(se, unseen + 1) if 0 < se < math.inf else 1.0
+    lower, upper = profile_limits(loglik, best, level, floor=0.0, step=step, ceiling=ceiling)
+    return observed + lower, observed + upper
 
 
 class SizeProfile:
-    """`loglik` takes the number never seen, and peaks at or below `unseen`."""
+    """The limits of `size_limits`, and a plot of the profile between them."""
 
     def __init__(
         self, loglik: Callable[[float], float], observed: float, unseen: float, se: float, level: float
     ) -> None:
         self._loglik, self._observed, self._level = cache(loglik), observed, level
-        self.lower, self.upper = size_limits(self._deviance, observed, unseen, min(se, observed), level)
-
-    def _deviance(self, unseen: float) -> float:
-        whole, part = stirling_gap(np.array([self._observed + unseen, unseen]))
-        return 2 * (float(whole - part) - self._loglik(unseen))
+        self.lower, self.upper = size_limits(self._loglik, observed, unseen, min(se, observed), level)
 
     def plot(self) -> Plot:
         n, cut = self._observed, -(z_score(self._level) ** 2) / 2

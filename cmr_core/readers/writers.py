@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 
 from cmr_core.data import Abundances, CatchSummary, Counts, Data, Histories, Removal, TwoSample
-from cmr_core.data.histories import NOT_SAMPLED
+from cmr_core.data.histories import MARKS
 
 from .cells import clean, guarded, text_of
 from .dates import parse_date
@@ -13,7 +13,6 @@ from .layouts.occasions import series_of, series_order
 from .numerals import is_number
 
 Rows = list[Sequence[object]]
-_MARKS = {1: "1", 0: "0", NOT_SAMPLED: "."}
 
 
 def to_csv(data: Data) -> str:
@@ -81,7 +80,7 @@ def _two_sample(data: TwoSample) -> Rows:
 
 
 def _marks(data: Histories) -> list[list[str]]:
-    return [[_MARKS[mark] for mark in row] for row in data.matrix.tolist()]
+    return [[MARKS[mark] for mark in row] for row in data.matrix.tolist()]
 
 
 def _signed(data: Histories) -> list[int]:

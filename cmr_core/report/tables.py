@@ -133,13 +133,18 @@ def _cells(table: Table) -> tuple[Mapping[str, list[str]], list[bool]]:
 
 def table_text(table: Table) -> str:
     columns, figures = _cells(table)
+    return "\n".join(line.rstrip() for line in aligned(columns, figures, "  "))
+
+
+def aligned(columns: Mapping[str, Sequence[str]], to_right: Sequence[bool], gap: str = "   ") -> list[str]:
+    """The heading's line, then one for each row."""
     padded = []
-    for (heading, cells), figure in zip(columns.items(), figures, strict=True):
+    for (heading, cells), figure in zip(columns.items(), to_right, strict=True):
         # A control character in a label could move the cursor or recolour the terminal.
         texts = [text if text.isprintable() else repr(text)[1:-1] for text in (heading, *cells)]
         width = max(map(len, texts))
         padded.append([text.rjust(width) if figure else text.ljust(width) for text in texts])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+    return [gap.join(row) for row in zip(*padded, strict=True)]
 
 
 def table_html(table: Table) -> str:

@@ -1,6 +1,5 @@
 """What a simulation study found."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cmr_core.errors import OptionError
+from cmr_core.result import strict
 
 from .design import Design
 from .tally import STATUSES, Entries, Tally
@@ -75,9 +75,9 @@ class Study:
         design = self._design
         settings = {"generator": design.generator_id, "replicates": design.replicates}
         settings |= {"level": design.level, "seed": design.seed}
-        options = {method: _strict(given) for method, given in design.methods.items() if given}
+        options = {method: strict(given) for method, given in design.methods.items() if given}
         remarks = {"options": options, "stopped": self.stopped or None, "notes": list(self.notes)}
-        return settings | remarks | {"rows": [_strict(row) for row in self.rows(quantity)]}
+        return settings | remarks | {"rows": [strict(row) for row in self.rows(quantity)]}
 
     def replicates(self) -> "pd.DataFrame":
         """The runs kept: a row per grid point, method, replicate and estimate."""
@@ -129,14 +129,3 @@ def column_of(setting: str) -> str:
 
 def _message(tally: Tally, quantity: str) -> str:
     return tally.fault or tally.refusal or (UNSCORED if tally.runs and not tally.answers(quantity) else "")
-
-
-def _strict(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        name: None
-        if isinstance(v, float) and not math.isfinite(v)
-        else list(v)
-        if isinstance(v, tuple)
-        else v
-        for name, v in values.items()
-    }

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cmr_core.report.numbers import number
+from cmr_core.report.tables import aligned
 
 from .grid import axis_text
 from .study import INCOMPLETE, Study, column_of
@@ -65,12 +66,8 @@ def remarks(study: Study, rows: Sequence[Row]) -> list[str]:
 
 
 def table_text(study: Study, rows: Sequence[Row]) -> str:
-    aligned = []
-    for heading, cells in study_columns(study, rows).items():
-        width = max(map(len, [heading, *cells]))
-        pad = str.ljust if heading in ("Method", "Of") else str.rjust
-        aligned.append([pad(cell, width) for cell in [heading, *cells]])
-    return "\n".join([*("   ".join(line) for line in zip(*aligned, strict=True)), "", LEGEND])
+    columns = study_columns(study, rows)
+    return "\n".join([*aligned(columns, [name not in ("Method", "Of") for name in columns]), "", LEGEND])
 
 
 def study_text(study: Study) -> str:

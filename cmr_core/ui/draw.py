@@ -1,6 +1,7 @@
 """Drawing charts, tables and text, so that what a user wrote stays text."""
 
 import re
+from collections.abc import Callable, Mapping
 from html import escape
 
 import streamlit as st
@@ -69,6 +70,14 @@ def _show_draws(draws: Draws) -> None:
         show(trace_plot(name, draws.values[name], draws.thin))
     with right:
         show(histogram_plot(name, draws.values[name]))
+
+
+def lazy_tabs(panels: Mapping[str, Callable[[], None]], key: str) -> None:
+    """A tab for each title, of which only the open one is drawn."""
+    for tab, panel in zip(st.tabs(list(panels), key=key, on_change="rerun"), panels.values(), strict=True):
+        if tab.open:
+            with tab:
+                panel()
 
 
 def page_heading(title: str, question: str) -> None:

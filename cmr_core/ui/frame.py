@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -16,7 +17,7 @@ from cmr_core.report.pictures import picture_of
 from cmr_core.report.tables import comparison_table, remarks_html, summary_line, table_html
 from cmr_core.scenarios import SCENARIOS
 
-from .draw import literal, page_heading, show
+from .draw import lazy_tabs, literal, page_heading, show
 from .jobs import await_jobs
 from .method_detail import method_panel
 from .method_settings import run_methods
@@ -110,21 +111,18 @@ def _compare(view: View, quantity: str, notice: Panel | None) -> None:
 
 
 def _tabs(view: View, quantity: str, views: Mapping[str, Panel]) -> None:
-    def table(view: View) -> None:
+    def table() -> None:
         st.html(table_html(comparison_table(view.comparison, quantity)) + remarks_html(view.comparison))
 
+    def for_a_group(panel: Panel) -> None:
+        if groups := view.groups():
+            panel(groups[st.selectbox("Group", list(groups), key=f"{view.scenario}:group", width=420)])
+        else:
+            panel(view)
+
     per_group = {**views, "Each method": method_panel, "Test on data like mine": _like_mine}
-    panels = {"Table": table, **per_group, "Export": _export}
-    tabs = st.tabs(list(panels), key=f"{view.scenario}:tab", on_change="rerun")
-    for tab, (title, panel) in zip(tabs, panels.items(), strict=True):
-        if tab.open:
-            with tab:
-                if title in per_group and (groups := view.groups()):
-                    panel(
-                        groups[st.selectbox("Group", list(groups), key=f"{view.scenario}:group", width=420)]
-                    )
-                else:
-                    panel(view)
+    panels = {title: partial(for_a_group, panel) for title, panel in per_group.items()}
+    lazy_tabs({"Table": table, **panels, "Export": partial(_export, view)}, f"{view.scenario}:tab")
 
 
 def _like_mine(view: View) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from cmr_core.comparison import Comparison, MethodOptions
 from cmr_core.data import Data
+from cmr_core.details import Table
 from cmr_core.report.entries import by_group, group_truth
 from cmr_core.result import Result
 from cmr_core.run import Task, find_estimator
@@ -18,6 +19,11 @@ from .settings import Settings
 def task_key(task: Task) -> Hashable:
     options = tuple(sorted(task.options.items()))
     return task.estimator.id, task.data.fingerprint(), options, task.level, task.seed, task.group
+
+
+def table_in(result: Result | None, title: str) -> Table | None:
+    """None too while the method is still running."""
+    return result.detail(Table, title) if result else None
 
 
 @dataclass(frozen=True)

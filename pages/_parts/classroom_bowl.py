@@ -44,7 +44,7 @@ def bowl_game() -> None:
 def _controls(bowl: Bowl) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if bowl.revealed:
-            st.button("New bowl", key="bowl_next", type="primary", width=170, on_click=_refill, args=(True,))
+            st.button("New bowl", key="bowl_next", type="primary", width=170, on_click=_refill)
         else:
             action, following = _ACTIONS[bowl.step], (bowl.advance(),)
             st.button(action, key="bowl_next", type="primary", width=170, on_click=_keep, args=following)
@@ -94,9 +94,9 @@ def _keep(bowl: Bowl) -> None:
     st.session_state["bowl"] = bowl
 
 
-def _refill(after_reveal: bool = False) -> None:
+def _refill() -> None:
     state = st.session_state
-    if after_reveal or state["bowl"].revealed:
+    if state["bowl"].revealed:
         # The shared bowl's number is no secret any more.
         state["bowl_guess"] = None
         if state["bowl_number"] == state["bowl"].number:

@@ -10,11 +10,7 @@ from cmr_core.report.forest import comparison_chart
 from cmr_core.report.numbers import number, span
 from cmr_core.report.vega import INK, Chart, colours, layer, layered, numeric
 from cmr_core.ui.draw import literal, show
-from cmr_core.ui.view import View
-
-
-def detail_of(result: cmr.Result | None, title: str) -> cmr.Table | None:
-    return result.detail(cmr.Table, title) if result else None
+from cmr_core.ui.view import View, table_in
 
 
 def answered(result: cmr.Result | None) -> bool:
@@ -66,7 +62,7 @@ def _pair_chart(pair: cmr.Table) -> Chart:
 
 
 def disagreement(view: View) -> None:
-    pair = detail_of(view.comparison.get("loglinear-select"), "Two plausible models")
+    pair = table_in(view.comparison.get("loglinear-select"), "Two plausible models")
     if pair is None:
         return
     sizes, lowers, uppers = (pair.columns[name] for name in ("N", "Lower", "Upper"))
@@ -86,7 +82,7 @@ def which_model(view: View) -> None:
     result = view.result("loglinear-select")
     if not answered(result) or not result:
         return
-    plot, leaders = result.detail(cmr.Plot), detail_of(result, "Best models")
+    plot, leaders = result.detail(cmr.Plot), table_in(result, "Best models")
     if plot and leaders:
         left, right = st.columns(2, gap="large")
         with left:
@@ -99,9 +95,9 @@ def which_model(view: View) -> None:
 
 
 def pairs(view: View) -> None:
-    if tests := detail_of(view.result("three-list"), "Odds-ratio tests"):
+    if tests := table_in(view.result("three-list"), "Odds-ratio tests"):
         show(tests)
     independent = view.estimate("loglinear")
-    if answered(independent) and (table := detail_of(independent, "Pairs of lists")):
+    if answered(independent) and (table := table_in(independent, "Pairs of lists")):
         _intervals(view, table, table.columns["Pair"], "Petersen's estimate from each pair alone")
         show(table, title=False)

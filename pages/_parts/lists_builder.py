@@ -7,8 +7,8 @@ import streamlit as st
 import cmr_core as cmr
 from cmr_core.report.numbers import number, percent, span
 from cmr_core.ui.draw import literal, show
-from cmr_core.ui.view import View
-from pages._parts.lists import answered, detail_of
+from cmr_core.ui.view import View, table_in
+from pages._parts.lists import answered
 
 _MOST_BOXES = 25
 _MOST_LISTS = 12
@@ -28,7 +28,7 @@ def _offered(names: tuple[str, ...]) -> dict[str, str]:
 
 
 def _terms(result: cmr.Result | None) -> list[str]:
-    table = detail_of(result, "Interactions")
+    table = table_in(result, "Interactions")
     return list(table.columns["Term"]) if table else []
 
 
@@ -83,7 +83,7 @@ def _outcome(view: View, result: cmr.Result, best: cmr.Result | None) -> None:
     for warning in result.warnings:
         st.warning(literal(warning))
     for title in ("Interactions", "Observed and fitted"):
-        if table := detail_of(result, title):
+        if table := table_in(result, title):
             show(table)
 
 

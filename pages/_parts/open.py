@@ -13,7 +13,7 @@ from cmr_core.registry import registry
 from cmr_core.report.pictures import picture_of
 from cmr_core.ui.draw import literal, show
 from cmr_core.ui.settings import Settings
-from cmr_core.ui.view import View
+from cmr_core.ui.view import View, table_in
 from cmr_core.ui.widgets import option_widget
 
 _RATES = ("phi", "p")
@@ -49,10 +49,6 @@ def _in_words(model: dict[str, str]) -> str:
     return f"survival **{phi}**, capture **{p}**"
 
 
-def _detail(result: cmr.Result | None, title: str) -> cmr.Table | None:
-    return result.detail(cmr.Table, title) if result else None
-
-
 def _explain_absence(result: cmr.Result | None) -> None:
     if result:
         st.info(literal(result.message or "These data are too few for it."))
@@ -86,7 +82,7 @@ def verdict(view: View) -> None:
     line = f"CJS and POPAN: {_in_words(chosen)}."
     if popan != chosen:
         line = f"CJS: {_in_words(chosen)}. POPAN: {_in_words(popan)}."
-    table = _detail(view.comparison.get("cjs"), "Models")
+    table = table_in(view.comparison.get("cjs"), "Models")
     if table and _best(table) != chosen:
         line += " Another model ranks higher: see Models."
     tests = _tests(view)
@@ -99,7 +95,7 @@ def verdict(view: View) -> None:
 
 def m_array(view: View) -> None:
     result = view.result("cjs")
-    if table := _detail(result, "M-array"):
+    if table := table_in(result, "M-array"):
         show(table, title=False)
     elif result:
         show(picture_of(view.data))
@@ -107,7 +103,7 @@ def m_array(view: View) -> None:
 
 def models(view: View) -> None:
     chosen, result = _chosen(view), view.result("cjs")
-    table = _detail(result, "Models")
+    table = table_in(result, "Models")
     *places, last = st.columns([1, 1, 2], vertical_alignment="bottom")
     for place, (name, value) in zip(places, chosen.items(), strict=True):
         with place:
@@ -127,7 +123,7 @@ def models(view: View) -> None:
 
 def goodness_of_fit(view: View) -> None:
     result = _tests(view)
-    findings, components = _detail(result, "Goodness of fit"), _detail(result, "Tests by occasion")
+    findings, components = table_in(result, "Goodness of fit"), table_in(result, "Tests by occasion")
     if findings is None or components is None:
         _explain_absence(result)
         return

@@ -14,7 +14,7 @@ from cmr_core.study.charts import MEASURES, distributions_chart, measure_plots
 from cmr_core.study.grid import axis_text
 from cmr_core.study.study import column_of
 from cmr_core.study.tables import LEGEND, Row, setting_text, study_columns, unanswered
-from cmr_core.ui.draw import literal, show
+from cmr_core.ui.draw import lazy_tabs, literal, show
 from cmr_core.ui.studies import choose_rows, downloads, show_ranking, show_reasons
 
 _PLOT_HEIGHT = 270
@@ -37,11 +37,7 @@ def show_study(study: Study, arguments: Mapping[str, Any], first_measure: str) -
     }
     if not study.varied:
         del views["Against the grid"]
-    tabs = st.tabs(list(views), key="lab:grid:tab" if study.varied else "lab:point:tab", on_change="rerun")
-    for tab, view in zip(tabs, views.values(), strict=True):
-        if tab.open:
-            with tab:
-                view()
+    lazy_tabs(views, "lab:grid:tab" if study.varied else "lab:point:tab")
     show_reasons(rows)
 
 

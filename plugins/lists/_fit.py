@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ import cmr_core as cmr
 from cmr_core.data.base import Floats
 from cmr_core.numerics.misfit import misfit_p_value
 from cmr_core.numerics.poisson import PoissonFit, fit_poisson, live_cells, saturated_loglik
-from cmr_core.numerics.poisson_size import size_limits
 from cmr_core.numerics.search import profile_limits
+from cmr_core.numerics.size_profile import size_limits
+from cmr_core.numerics.special import stirling_gap
 from cmr_core.report.numbers import latex_number as tex
 from cmr_core.report.numbers import number
 
@@ -65,7 +67,7 @@ class Fit:
             )
             note = "an empty cell makes the model put the number missed at 0, so go by the whole interval."
             return cmr.Estimate(self.size, None, self.size, self.size + most, "profile", note)
-        lower, upper = size_limits(self._deviance_with, self.observed, self.unseen, self.se, level)
+        lower, upper = size_limits(cache(self._loglik), self.observed, self.unseen, self.se, level)
         # The profile peaks a little below the regression's estimate, which a narrow interval could miss.
         return cmr.Estimate(self.size, self.se, lower, max(upper, self.size), "profile")
 
@@ -105,6 +107,11 @@ class Fit:
         return (
             rf"\text{{Model {self.model}}}:\quad \hat N = {tex(self.observed)} + {power} = {tex(self.size)}"
         )
+
+    def _loglik(self, unseen: float) -> float:
+        """The multinomial profile (Cormack 1992). It peaks below the regression's own number unseen."""
+        whole, part = stirling_gap(np.array([self.observed + unseen, unseen]))
+        return float(whole - part) - self._deviance_with(unseen) / 2
 
     def _deviance_with(self, unseen: float) -> float:
         table = np.r_[unseen, self.table[1:]]

@@ -33,7 +33,7 @@ class Model:
     @property
     def highest(self) -> list[list[int]]:
         """The positions in each term that no other contains, longest first."""
-        implied = {term ^ (1 << position) for term in self.terms for position in members(term)}
+        implied = {smaller for term in self.terms for smaller in _one_smaller(term)}
         return sorted((members(term) for term in set(self.terms) - implied), key=lambda m: (-len(m), m))
 
     def __str__(self) -> str:

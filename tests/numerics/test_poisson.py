@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cmr_core.numerics.poisson import fit_poisson, live_cells, saturated_loglik, stirling_gap
+from cmr_core.numerics.poisson import fit_poisson, live_cells, saturated_loglik
+from cmr_core.numerics.special import stirling_gap
 
 CUBE = np.arange(8)[:, None] & np.arange(7) == np.arange(7)
 

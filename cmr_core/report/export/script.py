@@ -11,12 +11,11 @@ import cmr_core
 from cmr_core.comparison import Comparison
 from cmr_core.data import Abundances, CatchSummary, Counts, Data, Histories, Removal, TwoSample
 from cmr_core.data.base import labels
-from cmr_core.data.histories import NOT_SAMPLED
+from cmr_core.data.histories import MARKS
 from cmr_core.scenarios import find_scenario
 
 _WIDTH = 88
 _INDENT = "    "
-_MARKS = {1: "1", 0: "0", NOT_SAMPLED: "."}
 
 
 class _Call(NamedTuple):
@@ -93,7 +92,7 @@ def _histories(data: Histories) -> _Call:
     names = _named(data.names, "list" if data.scenario == "lists" else "occasion")
     keywords: dict[str, Any] = {"scenario": data.scenario, "names": names}
     if not data.group_names and not data.lost.any():
-        histories = ("".join(_MARKS[cell] for cell in row) for row in data.matrix.tolist())
+        histories = ("".join(MARKS[cell] for cell in row) for row in data.matrix.tolist())
         counts = dict(zip(histories, data.counts.tolist(), strict=True))
         return _Call("cmr.Histories.from_counts", [counts or {"0" * data.occasions: 0}], keywords)
     if data.group_names:
