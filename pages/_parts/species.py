@@ -74,7 +74,7 @@ def distributions(view: View) -> cmr.Plot | None:
             layers.append(replace(layer, label=_SHORT_LABELS.get(result.method, result.label), dashed=dashed))
     ceiling = _HEADROOM * max(*bars.y, 1)
     above = [f"{result.label} {number(_unseen(result))}" for result, _ in fitted if _unseen(result) > ceiling]
-    caption = "Each fit is carried down to 0, where the unseen species stand."
+    caption = first.caption
     caption += f" Off the top at 0: {'; '.join(above)}." if above else ""
     title = "Each fitted distribution, carried down to zero"
     return replace(
@@ -89,6 +89,8 @@ def goodness_of_fit(view: View) -> None:
         return
     if view.settings.values.get("by_group") == "true":
         seen_and_unseen(view)
+        if plot := distributions(view):
+            show(plot)
     columns: dict[str, Any] = {
         "Model": [result.label for result in results],
         "Unseen": [_unseen(result) for result in results],

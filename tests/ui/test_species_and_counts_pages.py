@@ -20,6 +20,7 @@ def test_the_switch_adds_the_abundant_butterflies(open_page):
     app.toggle(key="species:abundant").set_value(True)
     assert metrics(rerun(app)) == {"Species seen": "620", "Unseen, by Poisson-Gamma": "864"}
     assert "1,484" in text_of(app)
+    assert "Not drawn: 119 species seen 25 times or more" in text_of(app)
 
 
 def test_an_unbounded_fit_is_named_and_does_not_flatten_the_bars(open_page):
@@ -39,6 +40,7 @@ def test_each_site_gets_its_own_fits(open_page):
     app = open_page("species", tab="Goodness of fit", example="forest-plots", by_group="true")
     site = registry().examples["forest-plots"].load().data.split()["Site 1"]
     assert metrics(app)["Species seen"] == str(site.observed)
+    assert "Each fitted distribution, carried down to zero" in text_of(app)
     assert "The models side by side" in text_of(app)
 
 
