@@ -60,7 +60,10 @@ class Plot:
 
 @dataclass(frozen=True, eq=False)
 class Heatmap:
-    """`values[row][column]`; NaN is an empty cell. `diverging` centres the colours on zero."""
+    """`values[row][column]`; NaN is an empty cell. `diverging` centres the colours on zero.
+
+    The colours span at least `reach`, so that values which are all small look small.
+    """
 
     title: str
     rows: Sequence[str]
@@ -70,6 +73,7 @@ class Heatmap:
     _: KW_ONLY
     value_label: str = "Value"
     diverging: bool = False
+    reach: float = 0.0
 
     def __post_init__(self) -> None:
         if np.shape(self.values) != (len(self.rows), len(self.columns)):

@@ -155,10 +155,7 @@ def _bar_encoding(rows: list[dict[str, Any]], x: Spec, plot: Plot, *, side_by_si
 
 def _heatmap(heatmap: Heatmap) -> Spec:
     values = np.asarray(heatmap.values, float)
-    reach = float(np.abs(values[np.isfinite(values)]).max(initial=0)) or 1.0
-    if heatmap.diverging and round(reach, 6) > 1:
-        # Past correlations, signed values are residuals, and those within chance should not look alarming.
-        reach = max(reach, 3.0)
+    reach = float(np.abs(values[np.isfinite(values)]).max(initial=heatmap.reach)) or 1.0
     cells = [
         {
             "row": row,

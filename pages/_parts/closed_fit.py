@@ -115,5 +115,7 @@ def residuals(view: View) -> None:
         caption,
         value_label="Residual",
         diverging=True,
+        # Residuals within chance should not look alarming.
+        reach=3,
     )
     show(heatmap)

@@ -47,6 +47,7 @@ def _correlations(fit: JointFit, names: list[str], totals: Floats) -> cmr.Heatma
         caption,
         value_label="Correlation",
         diverging=True,
+        reach=1,
     )
 
 

@@ -45,3 +45,12 @@ def test_darters_show_the_depletion_and_the_truth(open_page):
     text = text_of(open_page("removal", "Fitted catches"))
     assert "The dashed line is the true size" in text
     assert "1 180 157 158 163 150" in text
+
+
+def test_small_residuals_get_pale_colours(open_page):
+    # Counts near their expectation under M0, so that no residual reaches 1.
+    data = "ch,count\n" + "\n".join(f"{history:03b},{50 + history % 2}" for history in range(1, 8))
+    app = open_page("closed", "Residuals", source="type")
+    app.text_area[0].set_value(data)
+    heatmap = charts_of(rerun(app))[-1]
+    assert heatmap["layer"][0]["encoding"]["fill"]["scale"]["domain"] == [-3, 0, 3]
