@@ -33,6 +33,7 @@ STYLE = """
 _FIGURE = re.compile(r"[-+–∞\d.,e%]+(?: to [-+–∞\d.,e]+)?|")
 _KINDS = {"warning": "Warning", "declined": "Declined", "failed": "Failed"}
 _LABELS_LISTED = 5
+_OWN_WORDS = {"lists": {"occasions": "lists", "captures": "records"}, "counts": {"observed": "sites"}}
 # These are read by their differences, which three digits would hide.
 _DECIMALS = {"rhat": 3} | dict.fromkeys(("aic", "aicc", "qaicc", "bic", "elbo", "loglik", "neg2loglik"), 2)
 
@@ -71,11 +72,14 @@ def cell(value: Any) -> str:
     return number(float(value)) if isinstance(value, Real) else "" if value is None else str(value)
 
 
+def summary_facts(data: Data) -> dict[str, str]:
+    """The data's summary, in the words of its scenario."""
+    words = _OWN_WORDS.get(data.scenario, {})
+    return {words.get(name, name).capitalize(): number(x) for name, x in data.summary().items()}
+
+
 def summary_line(data: Data) -> str:
-    words = {"occasions": "lists", "captures": "records"} if data.scenario == "lists" else {}
-    return " · ".join(
-        f"{words.get(name, name).capitalize()} {number(x)}" for name, x in data.summary().items()
-    )
+    return " · ".join(f"{name} {value}" for name, value in summary_facts(data).items())
 
 
 def fit_line(fit: Mapping[str, Any]) -> str:

@@ -17,7 +17,7 @@ from cmr_core.report.agreement import agreement
 from cmr_core.report.entries import Entry, Truth, by_group, entries, group_truth, headline, quantities
 from cmr_core.report.numbers import percent
 from cmr_core.report.pictures import picture_of
-from cmr_core.report.tables import STYLE, cell, comparison_table, remarks_html
+from cmr_core.report.tables import STYLE, comparison_table, remarks_html, summary_facts
 from cmr_core.scenarios import find_scenario
 
 from .figures import quantity_charts
@@ -64,11 +64,7 @@ def _section(title: str, *content: Html) -> Html:
 
 
 def _data(data: Data, figures: Figures) -> Iterator[Html]:
-    names = {"lists": {"occasions": "lists"}, "counts": {"observed": "sites"}}.get(data.scenario, {})
-    facts = [
-        tag("div", tag("dt", names.get(name, name).capitalize()), tag("dd", cell(value)))
-        for name, value in data.summary().items()
-    ]
+    facts = [tag("div", tag("dt", name), tag("dd", value)) for name, value in summary_facts(data).items()]
     yield tag("dl", *facts, style="facts")
     yield bullets(data.notes, style="quiet")
     if data.observed:

@@ -9,6 +9,7 @@ import cmr_core as cmr
 from cmr_core.contrib.scaffold import write_plugin
 from cmr_core.registry import registry
 from cmr_core.report.export import html_report
+from cmr_core.report.tables import summary_line
 from cmr_core.run import Task
 
 DAKAR = cmr.TwoSample(517, 578, 92)
@@ -99,3 +100,11 @@ def test_a_plugin_is_named_without_the_path_to_it(tmp_path, monkeypatch):
     html = html_report(cmr.compare(DAKAR, ["mine"]))
     assert "mine.py" in html
     assert str(tmp_path) not in html
+
+
+@pytest.mark.parametrize("example", registry().examples)
+def test_the_data_are_summed_up_in_the_words_of_the_page(example):
+    data = registry().examples[example].load().data
+    html = html_report(cmr.compare(data, quick_methods(data)[:1]))
+    facts = re.findall(r"<dt>(.*?)</dt><dd>(.*?)</dd>", html.partition("</dl>")[0])
+    assert " · ".join(map(" ".join, facts)) == summary_line(data)
