@@ -110,6 +110,12 @@ def test_a_group_belongs_to_the_individual():
         read(changing, group_column="sex")
 
 
+@pytest.mark.parametrize("period", ["week", "day"])
+def test_months_are_not_passed_off_as_a_shorter_period(period):
+    with pytest.raises(cmr.DataError, match=r"Row 2.*'2024-01' names a month"):
+        read("id,date\na,2024-01\na,2024-02", period=period)
+
+
 def test_uneven_intervals_are_pointed_out_for_survival():
     assert "(1, 2)" in read("id,year\na,2020\na,2021\na,2023", "open").notes[1]
 

@@ -49,6 +49,10 @@ def _dated(table: Table, column: Column) -> Places | None:
     period = table.hints["period"]
     days = _days(table, column)
     if days is None and all(months := [parse_month(text) for text in column.values]):
+        if period in ("week", "day"):
+            column.fail(
+                0, f"names a month, not a {period}. Give whole dates, or set the hint period to month."
+            )
         days, period = [month for month in months if month], "year" if period == "year" else "month"
     if days is not None:
         return [period_of(day, period) for day in days]
