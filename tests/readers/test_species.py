@@ -115,6 +115,36 @@ def test_effort_becomes_an_offset():
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "site,ant,bee,effort\nb,2,1,5\na,0,1,2",
+        "site,species,count,effort\nb,ant,2,5\na,bee,1,2\nb,bee,1,5",
+        "site,species,effort\nb,ant,5\na,bee,2\nb,ant,5\nb,bee,5",
+    ],
+)
+def test_effort_reaches_the_data_in_every_layout_with_sites(text):
+    data = read(text, "counts")
+    assert (list(data.sites), data.values.tolist()) == (["b", "a"], [[2, 1], [0, 1]])
+    np.testing.assert_allclose(data.offsets, np.log([5, 2]))
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("site,species,count,effort\nb,ant,2,5\na,bee,1,2\nb,bee,1,6", "Row 4 .* than row 2"),
+        ("site,species,count,offset\nb,ant,2,5\na,bee,1,2\nb,bee,1,6", "Row 4 .* than row 2"),
+        ("abundance,sites,effort\n0,10,1\n1,5,2\n2,3,1", "frequency table"),
+    ],
+)
+def test_effort_that_is_not_one_per_site_is_refused_until_set_aside(text, words):
+    with pytest.raises(cmr.DataError, match=words):
+        read(text, "counts")
+    data = read(text, "counts", effort_column="none")
+    assert data.offsets is None
+    assert data.notes[-1].startswith("Ignored 1 column")
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("name,count\na,0.5\nb,0.5", "Row 2.*proportions"),

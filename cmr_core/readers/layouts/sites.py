@@ -11,6 +11,7 @@ from cmr_core.phrases import counted, listed, quoted
 
 from .. import vocabulary as words
 from ..cells import folded, unguarded
+from ..grid import Codes
 from ..limits import check_cells
 from ..numerals import is_number
 from ..table import Column, Table
@@ -146,7 +147,7 @@ def _check_last_column(columns: list[Column], values: Ints) -> None:
         )
 
 
-def records(table: Table) -> tuple[Counts, str]:
+def records(table: Table, effort: Floats | None) -> tuple[Counts, str]:
     """A row names a species, and may give its site and count; without a count it is one individual."""
     found = table.having(words.SPECIES) or table.having({"name", "nom"})
     found = found or (table.free if len(table.free) == 1 else [])
@@ -181,6 +182,18 @@ def records(table: Table) -> tuple[Counts, str]:
     np.add.at(values, (row, column), counts(table, amount) if amount else 1)
     unit = f"record, counted in {quoted(amount.label)}" if amount else "individual"
     where = f" at {counted(len(values), 'site')}" if site else ""
-    return Counts(
-        values, sites=places, species=names
-    ), f"one row per {unit}: {counted(len(names), 'species')}{where}"
+    by_site = None if effort is None else _one_per_site(table, effort, row)
+    data = Counts(values, sites=places, species=names, offsets=by_site)
+    return data, f"one row per {unit}: {counted(len(names), 'species')}{where}"
+
+
+def _one_per_site(table: Table, effort: Floats, site: Codes) -> Floats:
+    first = np.unique(site, return_index=True)[1]
+    if (differs := effort != effort[first[site]]).any():
+        row = int(differs.argmax())
+        raise DataError(
+            f"{table.grid.where(row)} gives its site another effort or offset than "
+            f"{table.grid.where(int(first[site[row]])).lower()}. Put the site's whole effort on each of "
+            "its rows, or set the hint effort_column to none."
+        )
+    return effort[first]

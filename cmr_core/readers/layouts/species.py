@@ -29,11 +29,18 @@ def read(table: Table) -> tuple[Data, str]:
     effort = sites.offsets(table)
     layout = table.hints["layout"] or _find_layout(table)
     if layout == "frequencies":
+        if effort is not None:
+            raise DataError(
+                "Effort belongs to a site, and each row of a frequency table stands for many. "
+                "Give a row per site, or set the hint effort_column to none."
+            )
         return frequency_table(table)
     if layout == "list":
         return _list(table, effort)
     by_site = bool(table.having(words.SITE))
-    found, description = sites.records(table) if layout == "records" else sites.crossed(table, layout, effort)
+    found, description = (
+        sites.records(table, effort) if layout == "records" else sites.crossed(table, layout, effort)
+    )
     if table.scenario == "counts":
         return found, description
     if by_site or len(found.sites) > 1:
