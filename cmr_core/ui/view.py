@@ -35,6 +35,8 @@ class View:
     options: MethodOptions
     """What the example or the user set, by method id."""
     settings: Settings
+    group: str | None = None
+    """Set on the view of one group."""
 
     @property
     def data(self) -> Data:
@@ -80,6 +82,7 @@ class View:
                 comparison=part,
                 pending=[task for task in self.pending if task.group == group],
                 truth=group_truth(self.truth, group),
+                group=group,
             )
             for group, part in by_group(self.comparison).items()
         }

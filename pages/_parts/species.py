@@ -87,7 +87,7 @@ def goodness_of_fit(view: View) -> None:
     if not results:
         st.info("No fitted model is on the page. The table says why, or one is still running.")
         return
-    if view.settings.values.get("by_group") == "true":
+    if view.group is not None:
         seen_and_unseen(view)
         if plot := distributions(view):
             show(plot)

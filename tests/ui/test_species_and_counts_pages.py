@@ -36,6 +36,12 @@ def test_the_rarefaction_size_can_be_set(open_page):
     assert metrics(rerun(app))["Species in 331 individuals"] == "206"
 
 
+def test_data_without_sites_show_their_fits_once(open_page):
+    pooled, asked = (open_page("species", tab="Goodness of fit", by_group=on) for on in ("false", "true"))
+    assert charts_of(asked) == charts_of(pooled)
+    assert len(asked.metric) == len(pooled.metric)
+
+
 def test_each_site_gets_its_own_fits(open_page):
     app = open_page("species", tab="Goodness of fit", example="forest-plots", by_group="true")
     site = registry().examples["forest-plots"].load().data.split()["Site 1"]
